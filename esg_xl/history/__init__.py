@@ -1,0 +1,1 @@
+"""From a file or a pasted range to dated log returns."""

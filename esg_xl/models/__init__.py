@@ -1,0 +1,1 @@
+"""The models: parameters, simulation and calibration."""

@@ -1,0 +1,1 @@
+"""Running a model in blocks, and writing the scenarios with their record."""
