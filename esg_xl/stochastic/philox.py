@@ -1,0 +1,106 @@
+"""Uniform numbers by address, from Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011).
+
+The key is the seed, low 32 bits first. The counter is (scenario, step, driver // 4, stream), and
+the driver takes word `driver % 4` of the result. Released scenarios depend on every detail here.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from esg_xl.arrays import Floats, Integers
+from esg_xl.stochastic.compiled import inlined, kernel
+
+Word = Any  # a 32-bit value held in a np.uint64, so that products keep their high half
+
+_LOW = np.uint64(0xFFFFFFFF)
+_BITS = np.uint64(32)
+_DRAWS, _PERMUTATION_KEYS = np.uint64(0), np.uint64(1)  # streams
+_BELOW_ONE = 1.0 - 2.0**-53
+
+
+@inlined
+def philox(c0: Word, c1: Word, c2: Word, c3: Word, key: Word) -> tuple[Word, Word, Word, Word]:
+    """The four random words for a counter and a 64-bit key."""
+    k0, k1 = key & _LOW, key >> _BITS
+    for _ in range(10):
+        p0 = np.uint64(0xD2511F53) * (c0 & _LOW)
+        p1 = np.uint64(0xCD9E8D57) * (c2 & _LOW)
+        c0, c1, c2, c3 = (p1 >> _BITS) ^ c1 ^ k0, p1, (p0 >> _BITS) ^ c3 ^ k1, p0
+        k0, k1 = k0 + np.uint64(0x9E3779B9), k1 + np.uint64(0xBB67AE85)
+    return c0 & _LOW, c1 & _LOW, c2 & _LOW, c3 & _LOW
+
+
+@inlined
+def _uniform(word: Word) -> float:
+    """(word + 1/2) / 2^32, never 0 or 1. Setting the bits of a float in [1, 2) vectorises."""
+    bits = np.uint64((word << np.uint64(20)) | np.uint64(0x3FF0000000080000))
+    return float(bits.view(np.float64)) - 1.0
+
+
+@kernel
+def fill_uniforms(seed: int, scenarios: Integers, first_step: int, out: Floats) -> None:
+    """Fill out[driver, scenario, step]. The number of drivers must be a multiple of 4."""
+    key = np.uint64(seed)
+    for group in range(out.shape[0] // 4):
+        for row in range(out.shape[1]):
+            scenario = np.uint64(scenarios[row])
+            a, b = out[4 * group, row], out[4 * group + 1, row]
+            c, d = out[4 * group + 2, row], out[4 * group + 3, row]
+            for t in range(out.shape[2]):
+                words = philox(scenario, np.uint64(first_step + t), np.uint64(group), _DRAWS, key)
+                a[t], b[t] = _uniform(words[0]), _uniform(words[1])
+                c[t], d[t] = _uniform(words[2]), _uniform(words[3])
+
+
+@inlined
+def _shift(digit: Word, base: Word, other: Word, key: Word) -> Word:
+    """Add a keyed hash of the other digit to this one, modulo its base."""
+    x = ((other ^ key) & _LOW) * np.uint64(0x7FEB352D) & _LOW
+    x = (x ^ (x >> np.uint64(15))) * np.uint64(0x846CA68B) & _LOW
+    x = (x ^ (x >> np.uint64(16))) * np.uint64(0x9E3779B1) & _LOW
+    digit += (x * base) >> _BITS
+    return digit - base if digit >= base else digit
+
+
+@inlined
+def _feistel(high: Word, low: Word, base: Word, keys: Any) -> tuple[Word, Word]:
+    """Eight rounds of a Feistel network: a keyed permutation of two-digit numbers."""
+    for turn in range(2):
+        salt = np.uint64(turn) * np.uint64(0x9E3779B9)
+        high = _shift(high, base, low, keys[0] + salt)
+        low = _shift(low, base, high, keys[1] + salt)
+        high = _shift(high, base, low, keys[2] + salt)
+        low = _shift(low, base, high, keys[3] + salt)
+    return high, low
+
+
+@kernel
+def stratify(seed: int, scenarios: Integers, first_step: int, total: int, out: Floats) -> None:
+    """Move each uniform in out[driver, scenario, step] into its Latin hypercube stratum.
+
+    Each (step, driver) has its own permutation of the `total` strata. A Feistel network permutes
+    the next square number up, and a value that lands past the end is sent through it again.
+    A keyed rotation then makes every stratum equally likely, however few there are.
+    """
+    key, strata = np.uint64(seed), np.uint64(total)
+    base = np.uint64(np.ceil(np.sqrt(total)))
+    places = (scenarios - 1).astype(np.uint64)
+    highs, lows = places // base, places % base
+    for driver in range(out.shape[0]):
+        for t in range(out.shape[2]):
+            step = np.uint64(first_step + t)
+            keys = philox(np.uint64(0), step, np.uint64(driver), _PERMUTATION_KEYS, key)
+            turn = philox(np.uint64(1), step, np.uint64(driver), _PERMUTATION_KEYS, key)
+            rotation = ((turn[0] << _BITS) | turn[1]) % strata
+            for row in range(places.size):
+                high, low = _feistel(highs[row], lows[row], base, keys)
+                places[row] = high * base + low
+            for row in range(places.size):
+                place = places[row]
+                while place >= strata:
+                    high, low = _feistel(place // base, place % base, base, keys)
+                    place = high * base + low
+                place += rotation
+                stratum = place - strata if place >= strata else place
+                out[driver, row, t] = min((stratum + out[driver, row, t]) / total, _BELOW_ONE)
