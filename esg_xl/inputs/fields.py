@@ -1,0 +1,138 @@
+"""The declaration of an input, and the kinds of value that one can hold."""
+
+import datetime
+import math
+import re
+from dataclasses import dataclass
+from numbers import Real
+from typing import Generic, Protocol, TypeVar
+
+Value_co = TypeVar("Value_co", covariant=True)
+
+_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?) *(%?)")
+
+
+def to_number(value: object) -> float | None:
+    """A finite number from a cell, or from text such as "0.05" or "5%"; otherwise None."""
+    if isinstance(value, str):
+        match = _NUMBER.fullmatch(value.strip())
+        if not match:
+            return None
+        value = float(match[1]) / (100 if match[2] else 1)
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return None
+    try:
+        number = float(value)
+    except OverflowError:
+        return None
+    return number if math.isfinite(number) else None
+
+
+class Kind(Protocol[Value_co]):
+    @property
+    def allowed(self) -> str:
+        """What may be entered, to follow the word "Enter"."""
+
+    def parse(self, value: object) -> Value_co | None:
+        """The clean value, or None if it isn't allowed."""
+
+
+@dataclass(frozen=True)
+class Whole:
+    low: int
+    high: int
+
+    @property
+    def allowed(self) -> str:
+        return f"a whole number from {self.low:,} to {self.high:,}"
+
+    def parse(self, value: object) -> int | None:
+        number = to_number(value)
+        if number is None or number != math.floor(number) or not self.low <= number <= self.high:
+            return None
+        return int(number)
+
+
+@dataclass(frozen=True)
+class Number:
+    low: float
+    high: float
+    percent: bool = False
+
+    @property
+    def allowed(self) -> str:
+        if self.percent:
+            return f"a number from {self.low:,.0%} to {self.high:,.0%} (0.15 is 15%)"
+        return f"a number from {self.low:g} to {self.high:g}"
+
+    def parse(self, value: object) -> float | None:
+        number = to_number(value)
+        # A formula that should give 0 or 1 can miss it in the last bit.
+        if number is None or not self.low - 1e-12 <= number <= self.high + 1e-12:
+            return None
+        return float(min(max(number, self.low), self.high))
+
+
+@dataclass(frozen=True)
+class Choice(Generic[Value_co]):
+    options: tuple[Value_co, ...]
+
+    @property
+    def allowed(self) -> str:
+        return "one of: " + ", ".join(map(str, self.options))
+
+    def parse(self, value: object) -> Value_co | None:
+        number = to_number(value)
+        for option in self.options:
+            if option == number or _words(option) == _words(value):
+                return option
+        return None
+
+
+def _words(value: object) -> list[str]:
+    return re.split(r"(?<=[a-z])[-_](?=[a-z])|\s+", str(value).strip().casefold())
+
+
+@dataclass(frozen=True)
+class Text:
+    allowed: str
+
+    def parse(self, value: object) -> str | None:
+        if isinstance(value, str):
+            return value.strip()
+        number = to_number(value)
+        return None if number is None else f"{number:.15g}"
+
+
+@dataclass(frozen=True)
+class Period:
+    """A year, a month or a day, kept as ISO text."""
+
+    allowed: str = "a month such as 2020-01, a year, or a day such as 2020-01-31"
+
+    def parse(self, value: object) -> str | None:
+        if isinstance(value, datetime.date):
+            # Excel turns a typed 2020-01 into the first of that month.
+            return value.isoformat()[: 7 if value.day == 1 else 10]
+        text = Text("").parse(value) or ""
+        if not re.fullmatch(r"\d{4}(-\d\d){0,2}", text):
+            return None
+        try:
+            datetime.date.fromisoformat((text + "-01-01")[:10])
+        except ValueError:
+            return None
+        return text
+
+
+@dataclass(frozen=True)
+class Input(Generic[Value_co]):
+    """One named input. Its page, validation, reader, record and reference all come from this."""
+
+    name: str
+    label: str
+    kind: Kind[Value_co]
+    help: str
+    unit: str = ""
+    default: object = None
+    optional: bool = False  # may be left empty
+    shape: str = ""  # for a list or a table: what its rows and columns are

@@ -1,0 +1,129 @@
+"""Reading declared inputs, and gathering every problem before giving up."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from esg_xl.arrays import Floats
+from esg_xl.errors import InputError, Problem
+from esg_xl.inputs.fields import Input
+from esg_xl.inputs.sources import Area, Grid, Source, describe, is_empty
+
+Value = TypeVar("Value")
+
+
+class Reader:
+    """Reads inputs from a source. A bad value is noted and read as None, or NaN in a table."""
+
+    def __init__(self, source: Source) -> None:
+        self.values: dict[str, Any] = {}  # all that was read, clean and ready for JSON
+        self.problems: list[Problem] = []
+        self.warnings: list[str] = []
+        self._source = source
+        self._grids: dict[str, Grid | None] = {}
+
+    def finish(self) -> None:
+        """Raise every problem found so far."""
+        if self.problems:
+            raise InputError(*self.problems)
+
+    def place(self, field: Input[object], area: Area | None = None) -> str:
+        """The cells of an input that has been read, or of part of one: One Page Input!C15."""
+        grid = self._grids[field.name]
+        return field.name if grid is None else grid.locate(area or grid.area)
+
+    def where(self, field: Input[object], area: Area | None = None, detail: str = "") -> str:
+        """The place with its meaning: One Page Input!C15 (Mean: NASDAQ, Bad)."""
+        return f"{self.place(field, area)} ({field.label}{': ' if detail else ''}{detail})"
+
+    def refuse(
+        self, field: Input[object], message: str, area: Area | None = None, detail: str = ""
+    ) -> None:
+        self.problems.append(Problem(self.where(field, area, detail), message))
+
+    def warn(
+        self, field: Input[object], message: str, area: Area | None = None, detail: str = ""
+    ) -> None:
+        self.warnings.append(str(Problem(self.where(field, area, detail), message)))
+
+    def size(self, field: Input[object]) -> Area | None:
+        """The extent of an input's cells, or None if it has none."""
+        grid = self._grid(field)
+        return None if grid is None else grid.area
+
+    def scalar(self, field: Input[Value]) -> Value | None:
+        grid, value = self._grid(field), None
+        if grid is not None and self._has_shape(field, grid, 1, 1, "one value"):
+            value = self._parse(field, grid.values[0][0], Area(0, 0), "", field.optional)
+        self.values[field.name] = value
+        return value
+
+    def items(self, field: Input[Value]) -> list[Value | None]:
+        """A list, from one column or one row."""
+        grid, items = self._grid(field), []
+        if grid is not None and min(grid.area.height, grid.area.width) != 1:
+            self.refuse(field, f"found {_count(grid.area)}. It must be one column: {field.shape}.")
+        elif grid is not None:
+            cells = [cell for row in grid.values for cell in row]
+            for i, cell in enumerate(cells):
+                items.append(self._parse(field, cell, self.item_area(field, i), "", field.optional))
+        self.values[field.name] = items
+        return items
+
+    def item_area(self, field: Input[object], position: int) -> Area:
+        size = self.size(field)
+        return Area(0, position) if size and size.height == 1 else Area(position, 0)
+
+    def table(
+        self, field: Input[float], rows: Sequence[str], columns: Sequence[str], mirror: bool = False
+    ) -> Floats:
+        """A table with these labels. With `mirror`, one triangle may stand for both."""
+        table = np.full((len(rows), len(columns)), np.nan)
+        grid = self._grid(field)
+        if (
+            grid is not None
+            and table.size
+            and self._has_shape(field, grid, len(rows), len(columns), field.shape)
+        ):
+            for i, j in np.ndindex(len(rows), len(columns)):
+                raw, detail = grid.values[i][j], f"{rows[i]}, {columns[j]}"
+                may_be_empty = mirror and (i < j or not is_empty(grid.values[j][i]))
+                table[i, j] = self._parse(field, raw, Area(i, j), detail, may_be_empty)
+            if mirror:
+                table = np.where(np.isnan(table), table.T, table)
+        self.values[field.name] = table.tolist()
+        return table
+
+    def _grid(self, field: Input[object]) -> Grid | None:
+        if field.name not in self._grids:
+            try:
+                self._grids[field.name] = self._source.read(field.name)
+            except InputError as error:
+                self._grids[field.name] = None
+                for problem in error.problems:
+                    self.refuse(field, problem.message)
+        return self._grids[field.name]
+
+    def _has_shape(
+        self, field: Input[object], grid: Grid, height: int, width: int, meaning: str
+    ) -> bool:
+        wanted = Area(0, 0, height, width)
+        if grid.area == wanted and all(len(row) == width for row in grid.values):
+            return True
+        found = "rows of unequal length" if grid.area == wanted else _count(grid.area)
+        self.refuse(field, f"found {found}. {field.name} must be {_count(wanted)}: {meaning}.")
+        return False
+
+    def _parse(
+        self, field: Input[Value], raw: object, area: Area, detail: str, may_be_empty: bool
+    ) -> Value | None:
+        value = None if is_empty(raw) else field.kind.parse(raw)
+        if value is None and not (may_be_empty and is_empty(raw)):
+            self.refuse(field, f"found {describe(raw)}. Enter {field.kind.allowed}.", area, detail)
+        return value
+
+
+def _count(area: Area) -> str:
+    rows, columns = area.height, area.width
+    return f"{rows} row{'s' * (rows != 1)} by {columns} column{'s' * (columns != 1)}"

@@ -1,0 +1,81 @@
+"""Where the values of inputs come from."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+
+class Area(NamedTuple):
+    """A rectangle of cells, counted from 0."""
+
+    row: int
+    column: int
+    height: int = 1
+    width: int = 1
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A cell with nothing to read in it, such as an error value."""
+
+    found: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of raw values, and a way to tell the user where any of them is."""
+
+    values: list[list[object]]
+    locate: Callable[[Area], str]
+
+    @property
+    def area(self) -> Area:
+        return Area(0, 0, len(self.values), max(map(len, self.values), default=0))
+
+
+class Source(Protocol):
+    def read(self, name: str) -> Grid:
+        """The cells with this name. Raises InputError when there are none."""
+
+
+def is_empty(value: object) -> bool:
+    if isinstance(value, float):
+        return math.isnan(value)
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def describe(value: object) -> str:
+    """A raw value as a message shows it."""
+    if isinstance(value, Unusable):
+        return value.found
+    if is_empty(value):
+        return "an empty cell"
+    if isinstance(value, str):
+        return f'"{value[:60]}"'
+    if isinstance(value, bool):
+        return str(value).upper()
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True)
+class Values:
+    """Inputs given as Python values: scalars, lists, or lists of rows."""
+
+    values: Mapping[str, Any]
+    origin: str = ""  # put before the name in messages, as in "--set esg_years"
+    fallback: Source | None = None
+
+    def read(self, name: str) -> Grid:
+        if name not in self.values and self.fallback is not None:
+            return self.fallback.read(name)
+        rows = [_items(row) for row in _items(self.values.get(name))]
+        return Grid(rows, lambda _: f"{self.origin} {name}".strip())
+
+
+def _items(value: Any) -> list[Any]:
+    if hasattr(value, "__array__"):
+        value = np.asarray(value).tolist()
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
