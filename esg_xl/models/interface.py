@@ -1,0 +1,75 @@
+"""What a model must offer. Blocks, threads, files and statistics are written against this."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from esg_xl.arrays import Floats, Integers, States
+from esg_xl.stochastic.draws import Draws
+
+ANNUAL, MONTHLY, EVERY_STEP = FREQUENCIES = ("annual", "monthly", "every step")
+PERIOD_LABELS = {ANNUAL: "Year", MONTHLY: "Month", EVERY_STEP: "Step"}
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The steps that are simulated, and the periods that are reported."""
+
+    years: int
+    steps_per_year: int
+    frequency: str = ANNUAL
+
+    @property
+    def steps(self) -> int:
+        return self.years * self.steps_per_year
+
+    @property
+    def periods_per_year(self) -> int:
+        return {ANNUAL: 1, MONTHLY: 12}.get(self.frequency, self.steps_per_year)
+
+    @property
+    def periods(self) -> int:
+        return self.years * self.periods_per_year
+
+    @property
+    def steps_per_period(self) -> int:
+        return self.steps_per_year // self.periods_per_year
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive scenarios."""
+
+    scenarios: range  # counted from 1
+    states: States  # [chain, scenario, period], regimes counted from 1
+    values: Floats  # [series, scenario, period]
+
+    def columns(self) -> list[Integers | Floats]:
+        """The rows of the output, as columns: scenario, period, states, then values."""
+        periods = self.values.shape[2]
+        numbers = np.arange(self.scenarios.start, self.scenarios.stop, dtype=np.int64)
+        return [
+            np.repeat(numbers, periods),
+            np.tile(np.arange(1, periods + 1, dtype=np.int64), len(numbers)),
+            *(chain.astype(np.int64).ravel() for chain in self.states),
+            *(series.ravel() for series in self.values),
+        ]
+
+
+class Model(Protocol):
+    """Frozen parameters, and one method that turns draws into scenarios."""
+
+    @property
+    def steps_per_year(self) -> int: ...
+
+    @property
+    def chains(self) -> tuple[str, ...]:
+        """The headings of the state columns."""
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        """The headings of the value columns."""
+
+    def simulate(self, draws: Draws, timeline: Timeline) -> Block:
+        """The scenarios of these draws. Each must depend on its own draws alone."""

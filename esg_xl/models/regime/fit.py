@@ -1,0 +1,242 @@
+"""Fitting the regime model to history by maximum likelihood."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from esg_xl.arrays import Floats, Integers
+from esg_xl.errors import InputError, refusal
+from esg_xl.models.regime import em, estimates, evidence
+from esg_xl.models.regime.estimates import Estimates
+from esg_xl.models.regime.evidence import Returns
+from esg_xl.models.regime.inputs import MOST_INDICES, STANDARD, VBA, VBA_WARNING
+from esg_xl.models.regime.search import Attempt, search
+
+BENCHMARK, JOINT = "benchmark", "joint"
+_MOMENT_ITERATIONS = 100_000
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A calibration. Means and volatilities are annual, and regime 1 is the calmest."""
+
+    returns: Returns
+    method: str
+    scaling: str
+    estimates: Estimates
+    standard_errors: Estimates
+    log_likelihood: float  # of the per-step log returns; by benchmark, of the first index alone
+    observations: int
+    parameters: int
+    filtered: Floats  # [period, regime]
+    smoothed: Floats  # [period, regime]
+    regime_counts: Integers  # periods in which each regime has the highest filtered probability
+    warnings: tuple[str, ...]
+
+    @property
+    def regimes(self) -> int:
+        return len(self.regime_counts)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.parameters - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        return _bic(self.log_likelihood, self.parameters, self.observations)
+
+
+def fit(
+    returns: Returns, regimes: int = 2, method: str = BENCHMARK, scaling: str = STANDARD
+) -> Fit:
+    """Fit the model, or raise InputError with the reason that this history can't support it."""
+    count, per_year = len(returns.names), returns.steps_per_year
+    if count > MOST_INDICES:
+        raise refusal("History", f"found {count} series. Choose {MOST_INDICES} or fewer.")
+    if scaling == VBA and per_year != 12:
+        raise refusal("History", f"vba scaling needs monthly returns, not {per_year} a year.")
+    leaders = count if method == JOINT else 1
+    warnings = evidence.check_series(returns, regimes, leaders) + [VBA_WARNING] * (scaling == VBA)
+
+    # Standard units make every tolerance and floor independent of the data's scale.
+    centre, spread = np.nanmean(returns.values, axis=0), np.nanstd(returns.values, axis=0)
+    y = (returns.values - centre) / spread
+    sample = em.group(y[:, :leaders])
+    best = _best(returns.first(leaders), sample, regimes, warnings)
+    found = Estimates.of(best.parameters)
+    errors = _standard_errors(found, sample, best, warnings)
+
+    observed = ~np.isnan(sample.y).all(axis=1, keepdims=True)
+    classes = np.eye(regimes)[best.posterior.filtered.argmax(axis=1)] * observed
+    weights = best.posterior.smoothed
+    if leaders < count:
+        weights = classes
+        found, errors = _add_followers(returns, y, classes, found, errors, warnings)
+    warnings += evidence.sparse_regimes(returns, weights)
+
+    def annual(values: Estimates, offset: Floats | float) -> Estimates:
+        growth = per_year if scaling == VBA else np.sqrt(per_year)
+        means = per_year * (offset + spread * values.means)
+        return replace(values, means=means, volatilities=growth * spread * values.volatilities)
+
+    jacobian = (~np.isnan(sample.y)).sum(axis=0) @ np.log(spread[:leaders])
+    return Fit(
+        returns=returns,
+        method=method,
+        scaling=scaling,
+        estimates=annual(found, centre),
+        standard_errors=annual(errors, 0.0),
+        log_likelihood=float(best.log_likelihood - jacobian),
+        observations=len(sample.periods),
+        parameters=estimates.count_parameters(regimes, leaders),
+        filtered=best.posterior.filtered,
+        smoothed=best.posterior.smoothed,
+        regime_counts=classes.sum(axis=0).astype(np.int64),
+        warnings=tuple(warnings),
+    )
+
+
+def _bic(log_likelihood: float, parameters: int, observations: int) -> float:
+    return float(parameters * np.log(observations) - 2 * log_likelihood)
+
+
+def _best(returns: Returns, sample: em.Sample, regimes: int, warnings: list[str]) -> Attempt:
+    """The highest likelihood at which every regime has real support."""
+    count = len(returns.names)
+    needed = evidence.needed_in_a_regime(sample.y, invertible=True)
+
+    def is_usable(attempt: Attempt) -> bool:
+        smoothed = attempt.posterior.smoothed
+        return attempt.outcome != em.COLLAPSED and not evidence.thin_regimes(
+            returns, smoothed, needed
+        )
+
+    single = found = search(sample, 1, is_usable)
+    if single.finalists and regimes > 1:
+        found = search(sample, regimes, is_usable)
+    # A spike on a few returns is an artefact. A well-filled regime that a series misses is not.
+    missed = [
+        problems
+        for attempt in found.set_aside
+        if attempt.posterior.smoothed.sum(axis=0).min() > 2 * needed.max()
+        and (problems := evidence.thin_regimes(returns, attempt.posterior.smoothed, needed))
+    ]
+    if len(missed) > found.starts * 3 / 4:
+        raise InputError(*missed[0])
+    if not found.finalists:
+        raise _explain(returns, found.set_aside[len(found.set_aside) // 2], needed)
+    best = next((each for each in found.finalists if each.outcome == em.CONVERGED), None)
+    if best is None:
+        raise refusal(
+            returns.names[0],
+            f"the {regimes}-regime fit did not converge. The history can't tell that many regimes "
+            "apart. Use fewer regimes or a longer history.",
+        )
+    if any(a.log_likelihood > best.log_likelihood for a in found.set_aside + found.finalists):
+        short = " or ".join(dict.fromkeys(problem.where for each in missed for problem in each))
+        warnings.append(
+            "A higher likelihood was passed over, because it did not converge or has a regime with "
+            f"too few distinct returns{short and ' of ' + short}. Consider fewer regimes."
+        )
+    scores = [
+        _bic(attempt.log_likelihood, estimates.count_parameters(k, count), len(sample.periods))
+        for k, attempt in ((1, single.finalists[0]), (regimes, best))
+    ]
+    if scores[0] < scores[1]:
+        warnings.append(
+            f"By BIC one regime fits this history better than {regimes}, so the regimes found "
+            "may be noise."
+        )
+    return best
+
+
+def _explain(returns: Returns, attempt: Attempt, needed: Integers) -> InputError:
+    """Why an attempt can't be used."""
+    if problems := evidence.thin_regimes(returns, attempt.posterior.smoothed, needed):
+        return InputError(*problems)
+    covariances = attempt.parameters.covariances
+    variances = np.diagonal(covariances, axis1=1, axis2=2).min(axis=0)
+    if variances.min() <= em.VARIANCE_FLOOR:
+        return refusal(
+            returns.names[variances.argmin()],
+            "one regime shrinks onto returns that are all but equal, so its volatility goes to "
+            "zero. Check for stale prices and outliers, or use fewer regimes.",
+        )
+    values, vectors = np.linalg.eigh(np.nan_to_num(covariances))
+    loadings = np.abs(vectors[values[:, 0].argmin(), :, 0])
+    *others, last = (returns.names[i] for i in np.flatnonzero(loadings > 0.01))
+    return refusal(
+        last,
+        f"its returns follow exactly from those of {', '.join(others)}, so there is no joint "
+        "likelihood. Leave one of them out, or use the benchmark method.",
+    )
+
+
+def _standard_errors(
+    found: Estimates, sample: em.Sample, best: Attempt, warnings: list[str]
+) -> Estimates:
+    smoothed = best.posterior.smoothed
+    simple = estimates.errors_given_regimes(found, sample.y, smoothed)
+    if estimates.count_parameters(*found.means.shape) > estimates.MOST_PARAMETERS_FOR_CURVATURE:
+        warnings.append(
+            "With this many parameters the standard errors take the regimes as known, so they "
+            "are somewhat too small."
+        )
+        return simple
+    errors = estimates.errors_from_curvature(found, sample, smoothed.sum(axis=0))
+    if errors is not None:
+        return errors
+    warnings.append(
+        "The likelihood has no clear peak, so there are no standard errors and other parameters "
+        "fit about as well. Use fewer regimes."
+    )
+    return Estimates(*(np.full_like(values, np.nan) for values in vars(simple).values()))
+
+
+def _add_followers(
+    returns: Returns,
+    y: Floats,
+    classes: Floats,
+    leader: Estimates,
+    leader_errors: Estimates,
+    warnings: list[str],
+) -> tuple[Estimates, Estimates]:
+    """Estimate the other indices over the periods that the first puts in each regime."""
+    classed = classes.any(axis=1)
+    if lost := (~classed & ~np.isnan(y).all(axis=1)).sum():
+        warnings.append(
+            f"{returns.names[0]} sets the regimes, so the {lost} periods in which it has no return "
+            "are left out for every series. Put the longest series first, or use the joint method."
+        )
+    needed = evidence.needed_in_a_regime(y[classed], invertible=False)
+    if problems := evidence.thin_regimes(returns, classes, needed):
+        raise InputError(*problems)
+    moments = [_moments(returns, y[column > 0], i) for i, column in enumerate(classes.T, 1)]
+    means, covariances = (np.array(part) for part in zip(*moments, strict=True))
+    found = Estimates.of(em.Parameters(means, covariances, leader.transitions))
+    errors = estimates.errors_given_regimes(found, y, classes)
+    for whole, first in ((found, leader), (errors, leader_errors)):
+        whole.means[:, :1], whole.volatilities[:, :1] = first.means, first.volatilities
+        whole.transitions[:] = first.transitions
+    return found, errors
+
+
+def _moments(returns: Returns, y: Floats, regime: int) -> tuple[Floats, Floats]:
+    """The mean and covariance by EM. For series that start late this is Stambaugh's regression."""
+    sample, weights = em.group(y), np.ones(len(y))
+    mean, variances = np.nanmean(y, axis=0), np.nanvar(y, axis=0)
+    if variances.min() < 1e-12:
+        message = f"its returns in regime {regime} are all equal. Leave this series out."
+        raise refusal(returns.names[variances.argmin()], message)
+    covariance = np.diag(variances)
+    for _ in range(_MOMENT_ITERATIONS):
+        before = np.c_[mean, covariance]
+        em.update_moments(sample, weights, mean, covariance)
+        change = np.abs(np.c_[mean, covariance] - before).max(axis=1)
+        if change.max() < 1e-11:
+            return mean, covariance
+    raise refusal(
+        returns.names[change.argmax()],
+        f"the estimates for its missing returns in regime {regime} did not converge. Use a longer "
+        "history of this series, or leave it out.",
+    )

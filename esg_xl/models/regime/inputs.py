@@ -1,0 +1,259 @@
+"""The regime model's inputs, and the checks that turn them into a model."""
+
+import numpy as np
+
+from esg_xl.arrays import Floats
+from esg_xl.inputs.fields import Choice, Input, Number, Text, Whole
+from esg_xl.inputs.reader import Reader
+from esg_xl.inputs.sources import Area
+from esg_xl.models.interface import PERIOD_LABELS
+from esg_xl.models.regime.model import RegimeModel
+from esg_xl.models.tables import SUM_TOLERANCE, read_correlation, read_transitions
+from esg_xl.stochastic.markov import steady_state
+
+MOST_INDICES, MOST_REGIMES = 200, 6
+STEADY, CURRENT = "steady", "current"
+MOVE_FIRST, MOVE_AFTER = "move first", "move after"
+STANDARD, VBA = "standard", "vba"
+VBA_WARNING = (
+    "These are monthly returns multiplied by 12, as in the VBA workbook, so volatility is 3.5 "
+    "times too high. Use them only to compare with old numbers."
+)
+
+STEPS_PER_YEAR = Input(
+    "esg_steps_per_year",
+    "Steps a year",
+    Whole(1, 366),
+    "How often the regime can change and returns are drawn. The transitions are for one step, "
+    "so change them when you change this.",
+    unit="12 is monthly",
+    default=12,
+)
+START_REGIME: Input[int | str] = Input(
+    "esg_start_regime",
+    "Starting regime",
+    Choice((*range(1, MOST_REGIMES + 1), STEADY, CURRENT)),
+    "The regime at time 0. steady draws it from the steady state. current draws it from the "
+    "probabilities at the end of the calibrated history.",
+    unit="or steady, current",
+    default=1,
+)
+TIMING = Input(
+    "esg_timing",
+    "Regime timing",
+    Choice((MOVE_FIRST, MOVE_AFTER)),
+    "move first: the regime can change before the first step's returns. move after: the first "
+    "step stays in the starting regime, and each draw sets the next step's.",
+    unit="in each step",
+    default=MOVE_FIRST,
+)
+FITTED_STEPS_PER_YEAR = Input(
+    "esg_fitted_steps_per_year",
+    "Transitions made for",
+    STEPS_PER_YEAR.kind,
+    "The step that the transitions were fitted or chosen for. Calibration sets it. A run with "
+    "another number of steps a year gets a warning.",
+    unit="steps a year",
+    default=12,
+    optional=True,
+)
+SCALING = Input(
+    "esg_scaling",
+    "Scaling used",
+    Choice((STANDARD, VBA)),
+    "How the parameters were annualised. It changes no result. vba (monthly returns times 12) "
+    "puts a warning on the page and on every run.",
+    unit="a label only",
+    default=STANDARD,
+    optional=True,
+)
+BASIS = Input(
+    "esg_basis",
+    "Basis",
+    Text("a line of text"),
+    "Where the parameters came from. Calibration sets it, and reports repeat it.",
+    optional=True,
+)
+INDICES = Input(
+    "esg_indices",
+    "Index",
+    Text("a name for the index"),
+    "The name that heads this index's column in the output.",
+    shape="a row an index",
+)
+REGIME_NAMES = Input(
+    "esg_regime_names",
+    "Regime",
+    Text("a name for the regime"),
+    "A label for reports and messages. The output numbers the regimes from 1.",
+    optional=True,
+    shape="a row a regime",
+)
+MEANS = Input(
+    "esg_means",
+    "Mean",
+    Number(-100, 100, percent=True),
+    "The mean log return over a year spent in this regime.",
+    unit="log return a year",
+    shape="a row an index, a column a regime",
+)
+VOLATILITIES = Input(
+    "esg_volatilities",
+    "Volatility",
+    Number(0, 10, percent=True),
+    "The standard deviation of the log return over a year spent in this regime.",
+    unit="a year",
+    shape=MEANS.shape,
+)
+TRANSITIONS = Input(
+    "esg_transitions",
+    "Transitions",
+    Number(0, 1, percent=True),
+    "The chance of moving from the row's regime to the column's in one step. Each row sums to 1. "
+    "A regime that can't be entered may have a row of zeros.",
+    unit="chance in one step",
+    shape="a row and a column for each regime",
+)
+CURRENT_PROBABILITIES = Input(
+    "esg_current_probabilities",
+    "Current",
+    TRANSITIONS.kind,
+    "The chance of each regime at the end of the history. Calibration sets it. It is used when "
+    "the starting regime is current.",
+    optional=True,
+    shape=REGIME_NAMES.shape,
+)
+CORRELATIONS = tuple(
+    Input(
+        f"esg_correlation_{regime}",
+        f"Correlations in regime {regime}",
+        Number(-1, 1),
+        "The correlation of two indices' log returns in this regime. Keep the matrix symmetric, "
+        "or leave one triangle empty.",
+        shape="a row and a column for each index",
+    )
+    for regime in range(1, MOST_REGIMES + 1)
+)
+SCALARS: tuple[Input[object], ...] = (
+    STEPS_PER_YEAR,
+    START_REGIME,
+    TIMING,
+    FITTED_STEPS_PER_YEAR,
+    SCALING,
+    BASIS,
+)
+INPUTS: tuple[Input[object], ...] = (
+    *SCALARS,
+    INDICES,
+    MEANS,
+    VOLATILITIES,
+    REGIME_NAMES,
+    TRANSITIONS,
+    CURRENT_PROBABILITIES,
+    *CORRELATIONS,
+)
+
+
+def read_model(reader: Reader) -> RegimeModel | None:
+    """The model that the inputs describe, or None once the reader has any problem."""
+    steps_per_year, timing = reader.scalar(STEPS_PER_YEAR), reader.scalar(TIMING)
+    indices, regimes = _read_indices(reader), _read_regimes(reader)
+    transitions = read_transitions(reader, TRANSITIONS, regimes)
+    start = _read_start(reader, transitions, regimes)
+    means = reader.table(MEANS, indices, regimes)
+    volatilities = reader.table(VOLATILITIES, indices, regimes)
+    correlations = [read_correlation(reader, f, indices) for f in CORRELATIONS[: len(regimes)]]
+    _warn_of_basis(reader, steps_per_year, len(regimes))
+    for field, table, usual in ((MEANS, means, 1.0), (VOLATILITIES, volatilities, 1.5)):
+        for i, j in np.argwhere(np.abs(table) > usual)[:3]:
+            message = f"{table[i, j]:.0%} a year is very large. Check that it is meant."
+            reader.warn(field, message, Area(i, j), f"{indices[i]}, {regimes[j]}")
+    if reader.problems or steps_per_year is None or start is None:
+        return None
+    return RegimeModel(
+        series=indices,
+        regimes=regimes,
+        annual_means=means.T,
+        annual_volatilities=volatilities.T,
+        correlations=np.array(correlations),
+        transitions=transitions,
+        start=start,
+        steps_per_year=steps_per_year,
+        moves_first=timing == MOVE_FIRST,
+    )
+
+
+def _read_indices(reader: Reader) -> tuple[str, ...]:
+    names = reader.items(INDICES)
+    if len(names) > MOST_INDICES:
+        reader.refuse(INDICES, f"found {len(names)} indices. The limit is {MOST_INDICES}.")
+        return ()
+    taken = {name.casefold() for name in ("Scenario", "State", *PERIOD_LABELS.values())}
+    for i, name in enumerate(names):
+        if name and name.casefold() in taken:
+            message = f'"{name}" already heads a column of the output. Enter another name.'
+            reader.refuse(INDICES, message, reader.item_area(INDICES, i))
+        taken.add((name or "").casefold())
+    return tuple(name or f"index {i}" for i, name in enumerate(names, 1))
+
+
+def _read_regimes(reader: Reader) -> tuple[str, ...]:
+    """The transition matrix sets the number of regimes; the names are only labels."""
+    names, size = reader.items(REGIME_NAMES), reader.size(TRANSITIONS)
+    count = size.height if size else len(names)
+    if count > MOST_REGIMES or (size and not count):
+        reader.refuse(TRANSITIONS, f"found {count} regimes. There can be 1 to {MOST_REGIMES}.")
+        return ()
+    if len(names) != count:
+        names = [None] * count
+    regimes = tuple(name or f"Regime {i}" for i, name in enumerate(names, 1))
+    reader.values[REGIME_NAMES.name] = list(regimes)
+    return regimes
+
+
+def _read_start(reader: Reader, transitions: Floats, regimes: tuple[str, ...]) -> Floats | None:
+    choice, count = reader.scalar(START_REGIME), len(regimes)
+    current = reader.items(CURRENT_PROBABILITIES)
+    if choice is None or not count:
+        return None
+    if isinstance(choice, int):
+        if choice > count:
+            message = f"found {choice}. Enter a regime from 1 to {count}, steady or current."
+            reader.refuse(START_REGIME, message)
+            return None
+        start: Floats | None = np.eye(count)[choice - 1]
+    elif choice == CURRENT:
+        start = np.array([share or 0.0 for share in current])
+        if len(start) != count or abs(start.sum() - 1) > SUM_TOLERANCE:
+            reader.refuse(
+                CURRENT_PROBABILITIES,
+                f"the starting regime is current, but these sum to {start.sum():.8g}. Calibrate, "
+                f"or enter {count} probabilities that sum to 1.",
+            )
+            return None
+    elif np.isnan(transitions).any():
+        return None
+    elif (start := steady_state(transitions)) is None:
+        reader.refuse(
+            START_REGIME,
+            "found steady, but these transitions have no single steady state, since some "
+            "regimes never lead to each other. Enter a regime's number.",
+        )
+    if start is not None:
+        for i in np.flatnonzero((start > 0) & ~transitions.any(axis=1)):
+            message = f"scenarios can start in {regimes[i]}, whose transitions are all zero."
+            reader.refuse(START_REGIME, f"{message} Fill in that row, or start in another regime.")
+    return start
+
+
+def _warn_of_basis(reader: Reader, steps_per_year: int | None, regimes: int) -> None:
+    reader.scalar(BASIS)
+    if reader.scalar(SCALING) == VBA:
+        reader.warn(SCALING, VBA_WARNING)
+    fitted = reader.scalar(FITTED_STEPS_PER_YEAR)
+    if fitted and steps_per_year and fitted != steps_per_year and regimes > 1:
+        reader.warn(
+            STEPS_PER_YEAR,
+            f"found {steps_per_year}, but the transitions were made for {fitted} steps a year. "
+            f"Each regime will last {fitted / steps_per_year:.3g} times as long as intended.",
+        )

@@ -1,0 +1,75 @@
+"""Reading transition and correlation matrices, for any model that has them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from esg_xl.arrays import Floats
+from esg_xl.inputs.fields import Input
+from esg_xl.inputs.reader import Reader
+from esg_xl.inputs.sources import Area
+from esg_xl.stochastic.correlation import is_valid, nearest_rounded
+
+SUM_TOLERANCE = 1e-6
+_SYMMETRY_TOLERANCE = 1e-9
+
+
+def read_transitions(reader: Reader, field: Input[float], regimes: Sequence[str]) -> Floats:
+    """The matrix, with NaN in each row that has a problem."""
+    p = reader.table(field, [f"from {name}" for name in regimes], [f"to {r}" for r in regimes])
+    rows, columns = p.sum(axis=1), p.sum(axis=0)
+    wrong = (np.abs(rows - 1) > SUM_TOLERANCE) & ((rows > 0) | (p > 0).any(axis=0))
+    transposed = ((np.abs(columns - 1) <= SUM_TOLERANCE) | (columns == 0)).all()
+    if transposed and (rows[wrong] > 0).any():
+        sums = ", ".join(f"{total:.8g}" for total in rows)
+        reader.refuse(
+            field,
+            f"the columns sum to 1, but the rows sum to {sums}. The matrix looks transposed: "
+            "put the regime that is left in the row, and the one that is entered in the column.",
+        )
+        return np.full_like(p, np.nan)
+    if p.size and not p.any():
+        wrong[0] = True
+    for i in np.flatnonzero(wrong).tolist():
+        reason = "This regime can be entered, so its row" if rows[i] == 0 else "Each row"
+        message = f"the row sums to {rows[i]:.8g}. {reason} must sum to 1."
+        reader.refuse(field, message, Area(i, 0, 1, len(p)), f"from {regimes[i]}")
+    p[wrong] = np.nan
+    return p
+
+
+def read_correlation(reader: Reader, field: Input[float], names: Sequence[str]) -> Floats:
+    """The matrix, from both triangles or from either one."""
+    c = reader.table(field, names, names, mirror=True)
+    known = len(reader.problems)
+    for i in np.flatnonzero(np.abs(np.diag(c) - 1) > _SYMMETRY_TOLERANCE).tolist():
+        reader.refuse(field, f"found {c[i, i]:g} on the diagonal. Enter 1.", Area(i, i), names[i])
+    for i, j in np.argwhere(np.tril(np.abs(c - c.T) > _SYMMETRY_TOLERANCE)):
+        reader.refuse(
+            field,
+            f"found {c[i, j]:.10g}, but {c[j, i]:.10g} in {reader.place(field, Area(j, i))} for "
+            "the same pair. Make them equal, or empty one of them.",
+            Area(i, j),
+            f"{names[i]}, {names[j]}",
+        )
+    if c.size and len(reader.problems) == known and not np.isnan(c).any():
+        c = np.tril(c, -1) + np.tril(c, -1).T + np.eye(len(c))
+        if not is_valid(c):
+            reader.refuse(field, _offer_nearest(reader, field, names, c))
+    return c
+
+
+def _offer_nearest(reader: Reader, field: Input[float], names: Sequence[str], c: Floats) -> str:
+    valid = nearest_rounded(c)
+    change = np.tril(np.abs(valid - c), -1)
+    worst = [divmod(int(at), len(c)) for at in np.argsort(-change, axis=None, kind="stable")[:3]]
+    lines = ["these correlations contradict each other, so no series can have them. Most at fault:"]
+    lines += [
+        f"  {reader.place(field, Area(i, j))} ({names[i]}, {names[j]}) is {c[i, j]:.6g}; "
+        f"the nearest valid matrix has {valid[i, j]:.4f}"
+        for i, j in worst
+        if change[i, j] > 0
+    ]
+    lines.append("Mend those, or paste in the whole of the nearest valid matrix:")
+    lines += ["\t".join(f"{value:.4f}" for value in row) for row in valid]
+    return "\n".join(lines)

@@ -1,0 +1,74 @@
+"""Running a model on all cores, a block of scenarios at a time."""
+
+import os
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+
+from esg_xl.models.interface import Block
+from esg_xl.runs.settings import Run
+from esg_xl.stochastic.draws import Draws
+
+_TILE_DRAWS = 250_000  # a model works on this many at once, so that they stay in the cache
+_BLOCK_VALUES = 400_000  # a thread hands back this many at once
+_MOST_THREADS = 16  # each holds a block or two in memory
+
+
+def blocks(run: Run, threads: int | None = None, block_size: int | None = None) -> Iterator[Block]:
+    """The run's scenarios in order. Neither argument changes a number."""
+    threads = threads or _cores()
+    per_scenario = run.timeline.periods * len(run.model.series)
+    size = block_size or max(1, _BLOCK_VALUES // per_scenario)
+    pending: deque[Future[Block]] = deque()
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for scenarios in _split(range(1, run.scenarios + 1), size):
+            pending.append(pool.submit(_simulate, run, scenarios))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def in_memory(run: Run, threads: int | None = None) -> Block:
+    """The whole run as one block."""
+    threads = threads or _cores()
+    whole = _empty(run, range(1, run.scenarios + 1))
+    parts = _split(whole.scenarios, min(500, -(-run.scenarios // threads)))
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(lambda scenarios: _fill(run, whole, scenarios), parts))
+    return whole
+
+
+def _simulate(run: Run, scenarios: range) -> Block:
+    block = _empty(run, scenarios)
+    _fill(run, block, scenarios)
+    return block
+
+
+def _empty(run: Run, scenarios: range) -> Block:
+    shape = (len(scenarios), run.timeline.periods)
+    states = np.empty((len(run.model.chains), *shape), np.int8)
+    return Block(scenarios, states, np.empty((len(run.model.series), *shape)))
+
+
+def _fill(run: Run, block: Block, scenarios: range) -> None:
+    per_scenario = run.timeline.steps * (len(run.model.chains) + len(run.model.series))
+    for tile in _split(scenarios, max(1, _TILE_DRAWS // per_scenario)):
+        made = run.model.simulate(Draws(run.seed, tile, run.sampling, run.scenarios), run.timeline)
+        at = slice(tile.start - block.scenarios.start, tile.stop - block.scenarios.start)
+        block.states[:, at] = made.states
+        block.values[:, at] = made.values.round(run.decimals) if run.decimals else made.values
+
+
+def _split(scenarios: range, size: int) -> Iterator[range]:
+    return (scenarios[first : first + size] for first in range(0, len(scenarios), size))
+
+
+def _cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MOST_THREADS)

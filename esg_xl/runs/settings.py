@@ -1,0 +1,138 @@
+"""The inputs that every model's run has, and the run that they describe."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from esg_xl.inputs.fields import Choice, Input, Text, Whole
+from esg_xl.inputs.reader import Reader
+from esg_xl.models.interface import ANNUAL, FREQUENCIES, MONTHLY, PERIOD_LABELS, Model, Timeline
+from esg_xl.stochastic.draws import ANTITHETIC, PLAIN, SAMPLING_METHODS
+
+SHEET, CSV, PARQUET = "sheet", "CSV", "Parquet"
+
+SCENARIOS = Input(
+    "esg_scenarios",
+    "Scenarios",
+    Whole(1, 100_000_000),
+    "How many paths to make. Adding more leaves the earlier ones as they were, unless sampling "
+    "is Latin hypercube.",
+    unit="paths",
+    default=10_000,
+)
+YEARS = Input(
+    "esg_years",
+    "Years",
+    Whole(1, 200),
+    "The length of each scenario. Adding years leaves the earlier ones as they were.",
+    unit="in each path",
+    default=50,
+)
+SEED = Input(
+    "esg_seed",
+    "Seed",
+    Whole(0, 999_999_999_999_999),  # Excel keeps 15 digits
+    "Fixes the random numbers. The same seed and inputs always give the same scenarios.",
+    unit="whole number",
+    default=42,
+)
+SAMPLING = Input(
+    "esg_sampling",
+    "Sampling",
+    Choice(SAMPLING_METHODS),
+    "plain: independent scenarios. antithetic: each even scenario mirrors the one before. "
+    "Latin hypercube: each draw is spread evenly over the scenarios.",
+    unit="method",
+    default=PLAIN,
+)
+OUTPUT_FREQUENCY = Input(
+    "esg_output_frequency",
+    "Output frequency",
+    Choice(FREQUENCIES),
+    "The period of one output row. Its return is the sum of its steps, and its State is that of "
+    "its last step.",
+    unit="a row each period",
+    default=ANNUAL,
+)
+OUTPUT_TO = Input(
+    "esg_output_to",
+    "Output goes to",
+    Choice((SHEET, CSV, PARQUET)),
+    "The Output sheet, or a file. Output that won't fit a sheet goes to a CSV file.",
+    unit="sheet or file",
+    default=SHEET,
+)
+OUTPUT_FILE = Input(
+    "esg_output_file",
+    "Output file",
+    Text("a file name"),
+    "The file for CSV or Parquet output, in the workbook's folder unless you give another. "
+    "Left empty, it is named after the workbook.",
+    unit="optional",
+    optional=True,
+)
+OUTPUT_DECIMALS = Input(
+    "esg_output_decimals",
+    "Output decimals",
+    Whole(1, 15),
+    "Rounds the output, for a smaller file. Left empty, numbers keep their full precision.",
+    unit="optional",
+    optional=True,
+)
+INPUTS: tuple[Input[object], ...] = (
+    SCENARIOS,
+    YEARS,
+    SEED,
+    SAMPLING,
+    OUTPUT_FREQUENCY,
+    OUTPUT_TO,
+    OUTPUT_FILE,
+    OUTPUT_DECIMALS,
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    """All that decides the scenarios."""
+
+    model: Model
+    timeline: Timeline
+    scenarios: int
+    seed: int
+    sampling: str = PLAIN
+    decimals: int | None = None
+
+    @property
+    def headings(self) -> list[str]:
+        period = PERIOD_LABELS[self.timeline.frequency]
+        return ["Scenario", period, *self.model.chains, *self.model.series]
+
+    @property
+    def rows(self) -> int:
+        return self.scenarios * self.timeline.periods
+
+
+def read_run(reader: Reader, read_model: Callable[[Reader], Model | None]) -> Run:
+    """Read the settings and a model, and raise every problem with either."""
+    values = {field: reader.scalar(field) for field in INPUTS}
+    model = read_model(reader)
+    steps = reader.values.get("esg_steps_per_year")
+    if values[OUTPUT_FREQUENCY] == MONTHLY and steps and steps % 12:
+        reader.refuse(
+            OUTPUT_FREQUENCY,
+            f"found monthly, but {steps} steps a year don't make whole months. Choose annual or "
+            "every step.",
+        )
+    reader.finish()
+    assert model is not None
+    clean = reader.values
+    run = Run(
+        model,
+        Timeline(clean[YEARS.name], model.steps_per_year, clean[OUTPUT_FREQUENCY.name]),
+        clean[SCENARIOS.name],
+        clean[SEED.name],
+        clean[SAMPLING.name],
+        clean[OUTPUT_DECIMALS.name],
+    )
+    if run.sampling == ANTITHETIC and run.scenarios % 2:
+        reader.warn(SCENARIOS, f"{run.scenarios:,} is odd, so the last scenario has no mirror.")
+    return run
