@@ -76,9 +76,17 @@ class Reader:
         return Area(0, position) if size and size.height == 1 else Area(position, 0)
 
     def table(
-        self, field: Input[float], rows: Sequence[str], columns: Sequence[str], mirror: bool = False
+        self,
+        field: Input[float],
+        rows: Sequence[str],
+        columns: Sequence[str],
+        mirror: bool = False,
+        skip: Area | None = None,
     ) -> Floats:
-        """A table with these labels. With `mirror`, one triangle may stand for both."""
+        """A table with these labels.
+
+        With `mirror`, one triangle may stand for both. `skip` is a top left corner to leave unread.
+        """
         table = np.full((len(rows), len(columns)), np.nan)
         grid = self._grid(field)
         if (
@@ -87,6 +95,8 @@ class Reader:
             and self._has_shape(field, grid, len(rows), len(columns), field.shape)
         ):
             for i, j in np.ndindex(len(rows), len(columns)):
+                if skip and i < skip.height and j < skip.width:
+                    continue
                 raw, detail = grid.values[i][j], f"{rows[i]}, {columns[j]}"
                 may_be_empty = mirror and (i < j or not is_empty(grid.values[j][i]))
                 table[i, j] = self._parse(field, raw, Area(i, j), detail, may_be_empty)

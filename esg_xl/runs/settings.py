@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import PurePath
 
 from esg_xl.inputs.fields import Choice, Input, Text, Whole
 from esg_xl.inputs.reader import Reader
@@ -9,6 +10,7 @@ from esg_xl.models.interface import ANNUAL, FREQUENCIES, MONTHLY, PERIOD_LABELS,
 from esg_xl.stochastic.draws import ANTITHETIC, PLAIN, SAMPLING_METHODS
 
 SHEET, CSV, PARQUET = "sheet", "CSV", "Parquet"
+SUFFIXES = {CSV: ".csv", PARQUET: ".parquet"}
 
 SCENARIOS = Input(
     "esg_scenarios",
@@ -121,6 +123,14 @@ def read_run(reader: Reader, read_model: Callable[[Reader], Model | None]) -> Ru
             OUTPUT_FREQUENCY,
             f"found monthly, but {steps} steps a year don't make whole months. Choose annual or "
             "every step.",
+        )
+    suffix = PurePath(str(values[OUTPUT_FILE] or "")).suffix.lower()
+    wanted = SUFFIXES[PARQUET if values[OUTPUT_TO] == PARQUET else CSV]
+    if suffix in SUFFIXES.values() and suffix != wanted:
+        reader.refuse(
+            OUTPUT_FILE,
+            f'found "{values[OUTPUT_FILE]}", but output goes to {values[OUTPUT_TO]}. End the name '
+            f'in {wanted}, or change "{OUTPUT_TO.label}".',
         )
     reader.finish()
     assert model is not None

@@ -157,7 +157,7 @@ INPUTS: tuple[Input[object], ...] = (
 def read_model(reader: Reader) -> RegimeModel | None:
     """The model that the inputs describe, or None once the reader has any problem."""
     steps_per_year, timing = reader.scalar(STEPS_PER_YEAR), reader.scalar(TIMING)
-    indices, regimes = _read_indices(reader), _read_regimes(reader)
+    indices, regimes = _read_indices(reader), read_regimes(reader)
     transitions = read_transitions(reader, TRANSITIONS, regimes)
     start = _read_start(reader, transitions, regimes)
     means = reader.table(MEANS, indices, regimes)
@@ -197,7 +197,7 @@ def _read_indices(reader: Reader) -> tuple[str, ...]:
     return tuple(name or f"index {i}" for i, name in enumerate(names, 1))
 
 
-def _read_regimes(reader: Reader) -> tuple[str, ...]:
+def read_regimes(reader: Reader) -> tuple[str, ...]:
     """The transition matrix sets the number of regimes; the names are only labels."""
     names, size = reader.items(REGIME_NAMES), reader.size(TRANSITIONS)
     count = size.height if size else len(names)

@@ -1,0 +1,3 @@
+from esg_xl.cli import main
+
+main()

@@ -1,0 +1,204 @@
+"""The Python API, which takes and returns labelled pandas objects."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from esg_xl.errors import EsgWarning, refusal
+from esg_xl.excel import calibrating, commands
+from esg_xl.excel.templates import template_inputs
+from esg_xl.history.table import Column, find_columns
+from esg_xl.inputs.overrides import Choices, by_name
+from esg_xl.inputs.sources import Area, Grid, Source, Values
+from esg_xl.models.regime import inputs as regime_inputs
+from esg_xl.models.regime.adopt import regime_names
+from esg_xl.models.regime.estimates import Estimates
+from esg_xl.runs import engine
+from esg_xl.runs.record import Record
+from esg_xl.runs.settings import Run
+
+File = str | os.PathLike[str]
+_MOST_BYTES_IN_MEMORY = 4e9
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """What `calibrate` returns. Means and volatilities are of annual log returns."""
+
+    means: pd.DataFrame  # a row an index, a column a regime
+    volatilities: pd.DataFrame
+    correlations: pd.DataFrame = field(repr=False)  # rows are (regime, index)
+    transitions: pd.DataFrame  # rows are the regime that is left
+    standard_errors: Mapping[str, pd.DataFrame] = field(repr=False)  # of the four tables above
+    smoothed: pd.DataFrame = field(repr=False)  # regime probabilities, a row a period
+    filtered: pd.DataFrame = field(repr=False)
+    regime_counts: "pd.Series[int]"
+    observations: int
+    log_likelihood: float
+    aic: float
+    bic: float
+    notes: tuple[str, ...]
+    _result: calibrating.Calibrated = field(repr=False)
+    _sources: tuple[Path, ...] = field(repr=False)
+
+    def save(self, path: File, *, overwrite: bool = False) -> None:
+        """Write a workbook that holds this fit and its history."""
+        commands.save_calibration(self._result, self._sources, Path(path), overwrite)
+
+
+def calibrate(
+    history: "File | Sequence[File] | pd.DataFrame | pd.Series[float]",
+    *,
+    regimes: int | None = None,
+    method: str | None = None,
+    start: object = None,
+    end: object = None,
+    columns: str | Sequence[str] | None = None,
+    values: str | None = None,
+    units: str | None = None,
+    frequency: str | None = None,
+    scaling: str | None = None,
+) -> Calibration:
+    """Fit the regime model to files, a workbook's History sheet, or a table indexed by date.
+
+    The arguments are those of `esg-xl calibrate`, with `start` and `end` for --from and --to.
+    """
+    paths: tuple[Path, ...] = ()
+    source: Source
+    if isinstance(history, pd.DataFrame | pd.Series):
+        source, tables = Values(template_inputs()), [_columns(pd.DataFrame(history))]
+    else:
+        paths = tuple(map(Path, [history] if isinstance(history, str | os.PathLike) else history))
+        if not paths:
+            raise refusal("history", "found an empty list. Give a file or a DataFrame.")
+        source, tables = commands.read_history(paths)
+    if columns is not None and not isinstance(columns, str):
+        columns = ";".join(map(str, columns))
+    given = {"regimes": regimes, "method": method, "columns": columns, "values": values}
+    given |= {"units": units, "frequency": frequency, "scaling": scaling}
+    arguments = {f"esg_fit_{name}": (name, value) for name, value in given.items()}
+    dates = {"esg_fit_from": ("start", start), "esg_fit_to": ("end", end)}
+    origin = ", ".join(path.name for path in paths) or "a DataFrame"
+    result = calibrating.calibrate(Choices({**arguments, **dates}, source), tables, origin)
+    _warn(result.warnings)
+
+    fit, names = result.fit, result.fit.returns.names
+    labels = pd.Index(regime_names(fit.regimes), name="Regime")
+    periods = pd.Index(fit.returns.periods, name="Period")
+    return Calibration(
+        **_tables(fit.estimates, names, labels),
+        standard_errors=_tables(fit.standard_errors, names, labels),
+        smoothed=pd.DataFrame(fit.smoothed, periods, labels),
+        filtered=pd.DataFrame(fit.filtered, periods, labels),
+        regime_counts=pd.Series(fit.regime_counts, labels),
+        observations=fit.observations,
+        log_likelihood=fit.log_likelihood,
+        aic=fit.aic,
+        bic=fit.bic,
+        notes=tuple(result.notes),
+        _result=result,
+        _sources=paths,
+    )
+
+
+def simulate(source: File | Calibration | None = None, /, **inputs: Any) -> pd.DataFrame:
+    """The scenarios of a workbook, a run record, a calibration, or the default parameters.
+
+    Keywords change inputs, as in `scenarios=100`. Rows are indexed by scenario and period.
+    """
+    opened = _open(source)
+    job, record = _read(opened, inputs)
+    _warn(record.warnings)
+    if (size := 8 * job.rows * len(job.headings)) > _MOST_BYTES_IN_MEMORY:
+        message = f"these take {size / 1e9:,.1f} GB. Write them to a file with esg_xl.run."
+        raise refusal("scenarios", message)
+    block = engine.in_memory(job)
+    counts = [range(1, job.scenarios + 1), range(1, job.timeline.periods + 1)]
+    index = pd.MultiIndex.from_product(counts, names=job.headings[:2])
+    values = block.values.reshape(len(job.model.series), -1).T
+    frame = pd.DataFrame(values, index, list(job.model.series), copy=False)
+    for at, (name, states) in enumerate(zip(job.model.chains, block.states, strict=True)):
+        frame.insert(at, name, states.ravel().astype(np.int64))
+    return frame
+
+
+def run(
+    source: File | Calibration | None = None,
+    /,
+    *,
+    out: File,
+    report: File | None = None,
+    overwrite: bool = False,
+    **inputs: Any,
+) -> None:
+    """As `simulate`, but write to a .csv or .parquet file with its record, in little memory."""
+    opened = _open(source)
+    _read(opened, inputs)
+    overrides = by_name(inputs, opened.fields)
+    ran = commands.run(
+        opened, overrides, "", Path(out), Path(report) if report else None, overwrite
+    )
+    _warn(ran.warnings)
+
+
+def _open(source: File | Calibration | None) -> commands.Opened:
+    if source is None or isinstance(source, Calibration):
+        values = source._result.inputs if source else template_inputs()
+        return commands.Opened(Path("ESG"), Values(values))
+    return commands.open_inputs(Path(source))
+
+
+def _read(opened: commands.Opened, inputs: Mapping[str, Any]) -> tuple[Run, Record]:
+    """Tables are read by position, so labels that say otherwise are refused."""
+    overrides = by_name(inputs, opened.fields)
+    job, record = commands.read_run(opened, overrides, "")
+    for name, value in overrides.items():
+        axes = value.axes if isinstance(value, pd.DataFrame | pd.Series) else []
+        for labels in map(list, axes):
+            for order in (
+                record.inputs[f.name] for f in (regime_inputs.INDICES, regime_inputs.REGIME_NAMES)
+            ):
+                if labels != order and len(labels) == len(order) and set(labels) & set(order):
+                    raise refusal(name, f"its labels are {labels}. Put them in the order {order}.")
+    return job, record
+
+
+def _columns(frame: pd.DataFrame) -> list[Column]:
+    index = frame.index
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp(how="end")
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    rows: list[list[object]] = [[str(name) for name in frame.columns], *cells]
+    if not pd.api.types.is_numeric_dtype(index):
+        rows = [[label, *row] for label, row in zip(["Date", *index], rows, strict=True)]
+
+    def locate(area: Area) -> str:
+        return f"history.iloc[{area.row - 1}]" if area.height else "history"
+
+    return find_columns([Grid(rows, locate)], "")
+
+
+def _tables(
+    values: Estimates, names: Sequence[str], regimes: "pd.Index[str]"
+) -> dict[str, pd.DataFrame]:
+    indices = pd.Index(names, name="Index")
+    pairs = pd.MultiIndex.from_product([regimes, indices])
+    return {
+        "means": pd.DataFrame(values.means.T, indices, regimes),
+        "volatilities": pd.DataFrame(values.volatilities.T, indices, regimes),
+        "correlations": pd.DataFrame(values.correlations.reshape(-1, len(names)), pairs, indices),
+        "transitions": pd.DataFrame(
+            values.transitions, regimes.rename("From"), regimes.rename("To")
+        ),
+    }
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, EsgWarning, stacklevel=3)

@@ -1,0 +1,69 @@
+"""The Calibrate action."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from esg_xl.excel.book import Book
+from esg_xl.excel.pages.calibration import CHOICES, calibration_page
+from esg_xl.excel.pages.history import history_page
+from esg_xl.excel.pages.one_page_input import one_page_input
+from esg_xl.history import options, sample
+from esg_xl.history.returns import to_returns
+from esg_xl.history.table import Column, choose
+from esg_xl.inputs.reader import Reader
+from esg_xl.inputs.sources import Source, Values
+from esg_xl.models.interface import EVERY_STEP, MONTHLY
+from esg_xl.models.regime import adopt, inputs
+from esg_xl.models.regime.fit import Fit, fit
+from esg_xl.runs import settings
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    fit: Fit
+    inputs: dict[str, Any]  # every input, with the fit in place
+    history: Sequence[Column]
+    notes: Sequence[str]
+    warnings: Sequence[str]
+
+
+def calibrate(source: Source, tables: Sequence[list[Column]], origin: str) -> Calibrated:
+    """Fit the history in `tables`. `source` gives the choices, and the inputs that are kept."""
+    reader = Reader(source)
+    asked = options.read_options(reader)
+    for field in (*adopt.INPUTS, *settings.INPUTS):
+        reader.scalar(field)
+    reader.finish()
+    values, notes = dict(reader.values), list[str]()
+    columns = choose(tables, asked.columns, notes)
+    warnings = list[str]()
+    if simulated := sample.is_sample(columns):
+        warnings.append("This history is the simulated sample, so the fit says nothing of markets.")
+    returns = to_returns(columns, asked, notes, warnings)
+    fitted = fit(returns, *(values[field.name] for field in adopt.INPUTS))
+    warnings += fitted.warnings
+    basis = (
+        f"{fitted.regimes}-regime {fitted.method} fit to "
+        f"{'the simulated sample' if simulated else origin}, {returns.span}"
+    )
+    values |= adopt.fitted_inputs(fitted, reader, basis, warnings)
+    reader.finish()
+    if (
+        values[settings.OUTPUT_FREQUENCY.name] == MONTHLY
+        and values[inputs.STEPS_PER_YEAR.name] % 12
+    ):
+        values[settings.OUTPUT_FREQUENCY.name] = EVERY_STEP
+        warnings.append("The fitted steps don't make whole months, so output is now every step.")
+    if asked.columns:  # as the History sheet will head them
+        values[options.COLUMNS.name] = "; ".join(returns.names)
+    settings.read_run(Reader(Values(values, "The fitted")), inputs.read_model)
+    return Calibrated(fitted, values, columns, notes, warnings)
+
+
+def write_calibration(book: Book, result: Calibrated) -> None:
+    choices = {field.name: result.inputs[field.name] for field in CHOICES}
+    basis = result.inputs[inputs.BASIS.name]
+    book.write(one_page_input(result.inputs))
+    book.write(history_page(result.history))
+    book.write(calibration_page(choices, result.fit, basis, result.notes, result.warnings))

@@ -1,0 +1,157 @@
+"""The actions on files, which the command line and the Python API share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from esg_xl.errors import refusal
+from esg_xl.excel import calibrating, running
+from esg_xl.excel.book import FORMAT_VERSION, HISTORY_NAME, HISTORY_SHEET, Status
+from esg_xl.excel.file_book import FileBook
+from esg_xl.excel.pages.one_page_input import one_page_input
+from esg_xl.excel.templates import template_inputs, write_template
+from esg_xl.history.files import read_grids
+from esg_xl.history.table import Column, find_columns
+from esg_xl.inputs.fields import Input
+from esg_xl.inputs.reader import Reader
+from esg_xl.inputs.sources import Source, Values
+from esg_xl.models.families import REGIME, Family, family_named
+from esg_xl.release import RELEASE
+from esg_xl.runs import settings
+from esg_xl.runs.output import format_of
+from esg_xl.runs.record import Record, StoredRecord, record_path
+from esg_xl.runs.settings import Run
+
+_WORKBOOKS = (".xlsx", ".xlsm")
+
+
+@dataclass(frozen=True)
+class Opened:
+    """Inputs, and the model that they are for unless another is asked for."""
+
+    path: Path
+    source: Source
+    family: Family = REGIME
+
+    @property
+    def fields(self) -> tuple[Input[object], ...]:
+        return (*settings.INPUTS, *self.family.inputs)
+
+
+@dataclass(frozen=True)
+class Ran:
+    job: Run
+    record: Record
+    finished: running.Finished
+    report: Path | None
+    warnings: Sequence[str]
+
+
+def new(
+    path: Path,
+    template: str = "esg",
+    indices: int | None = None,
+    regimes: int | None = None,
+    overwrite: bool = False,
+) -> None:
+    if path.is_file() and path.stat().st_size and not overwrite:
+        raise refusal(path, "this file exists. Choose another name, or pass --overwrite.")
+    book = FileBook(Path(), path, overwrite)
+    write_template(book, template, indices, regimes)
+    book.save()
+
+
+def open_inputs(path: Path) -> Opened:
+    """A workbook or a run record."""
+    if path.suffix.lower() == ".json":
+        record = StoredRecord.open(path)
+        return Opened(path, record, family_named(record.fields.get("model"), path))
+    book = FileBook(path, path)
+    if not book.reader.is_ours:
+        raise refusal(path, "this workbook has none of the esg_ names. Make one with esg-xl new.")
+    _check_format(book)
+    return Opened(path, book)
+
+
+def _check_format(book: FileBook) -> None:
+    """A later release's workbook may hold inputs that this one would ignore."""
+    reader = Reader(book)
+    version = reader.scalar(FORMAT_VERSION)
+    if version and version != FORMAT_VERSION.default:
+        reader.refuse(FORMAT_VERSION, f"found {version}, from a later release. Update esg-xl.")
+        reader.finish()
+
+
+def read_history(paths: Sequence[Path]) -> tuple[Source, list[list[Column]]]:
+    """Each file's columns, and the inputs of the first that is our workbook, or the defaults."""
+    books, tables = [], []
+    for path in paths:
+        book = FileBook(path, path)
+        if path.suffix.lower() in _WORKBOOKS and book.reader.is_ours:
+            _check_format(book)
+            books.append(book)
+            tables.append(find_columns([book.read_sheet(HISTORY_NAME, HISTORY_SHEET)], path.stem))
+        else:
+            tables.append(find_columns(read_grids(path), path.stem))
+    return (books[0] if books else Values(template_inputs())), tables
+
+
+def save_calibration(
+    result: calibrating.Calibrated, sources: Sequence[Path], path: Path, overwrite: bool
+) -> None:
+    book = FileBook(Path(), path, overwrite, also_read=tuple(sources))
+    calibrating.write_calibration(book, result)
+    book.save()
+
+
+def run(
+    opened: Opened,
+    overrides: Mapping[str, Any],
+    origin: str,
+    file: Path | None,
+    report: Path | None,
+    overwrite: bool,
+    status: Status | None = None,
+) -> Ran:
+    """`origin` says in messages where the overrides came from."""
+    path, stored = opened.path, opened.source if isinstance(opened.source, StoredRecord) else None
+    job, record = read_run(opened, overrides, origin)
+    if file:
+        format_of(file)
+    if stored and not file:
+        recorded = Path(path.stem)
+        file = path.with_name(
+            f"{recorded.stem}-again{'.parquet' if recorded.suffix == '.parquet' else '.csv'}"
+        )
+    if stored and file and overrides and record_path(file).resolve() == path.resolve():
+        raise refusal(
+            file, "its record is the one being read, and would be lost. Choose another name."
+        )
+    book = FileBook(path, report or path.with_name(f"{path.stem}-results.xlsx"), overwrite, status)
+    finished = running.run(book, job, record, file, report is not None, overwrite)
+    if finished.summary:
+        book.write(one_page_input(record.inputs, "The inputs of this run"))
+    warnings = list(record.warnings)
+    if stored and file and not overrides:
+        _compare(stored, file, finished, warnings)
+    return Ran(job, record, finished, book.save(), warnings)
+
+
+def read_run(opened: Opened, overrides: Mapping[str, Any], origin: str) -> tuple[Run, Record]:
+    source = Values(overrides, origin, opened.source)
+    return running.read(source, opened.family, isinstance(opened.source, FileBook))
+
+
+def _compare(
+    stored: StoredRecord, file: Path, finished: running.Finished, warnings: list[str]
+) -> None:
+    then = stored.fields["file"]
+    if then.get("sha256") == finished.sha256:
+        finished.notes.append("The file is identical to the one that the record describes.")
+    elif file.suffix.lower() == ".csv" and str(then.get("name")).lower().endswith(".csv"):
+        warnings.append(
+            f"{file} isn't byte for byte the file that the record describes. The record was "
+            f"edited, or esg-xl {stored.fields.get('release')} and {RELEASE}, with their "
+            "libraries, write it differently."
+        )

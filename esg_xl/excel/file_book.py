@@ -1,0 +1,94 @@
+"""The book of a command: it reads one file and writes another."""
+
+from collections import defaultdict
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from esg_xl.arrays import Floats, Integers
+from esg_xl.errors import refusal
+from esg_xl.excel import file_packing
+from esg_xl.excel.book import Status
+from esg_xl.excel.page import Page
+from esg_xl.inputs.sources import Grid
+from esg_xl.runs import whole
+
+if TYPE_CHECKING:
+    from esg_xl.excel.file_reading import WorkbookReader
+
+
+class FileBook:
+    """Reads `path`, and saves what is written as a new workbook at `target`."""
+
+    def __init__(
+        self,
+        path: Path,
+        target: Path,
+        overwrite: bool = False,
+        status: Status | None = None,
+        also_read: tuple[Path, ...] = (),
+    ) -> None:
+        self.path, self.target, self._sources = path, target, (path, *also_read)
+        self._overwrite, self._status = overwrite, status
+        self._pages: list[Page] = []
+        self._rows: dict[str, list[list[Integers | Floats]]] = defaultdict(list)
+
+    @cached_property
+    def reader(self) -> "WorkbookReader":
+        from esg_xl.excel.file_reading import WorkbookReader
+
+        return WorkbookReader(self.path)
+
+    def read(self, name: str) -> Grid:
+        return self.reader.read(name)
+
+    def read_sheet(self, holding: str, usual_name: str) -> Grid:
+        return self.reader.read_sheet(holding, usual_name)
+
+    def check_writable(self) -> None:
+        target = self.target
+        if target.suffix.lower() != ".xlsx":
+            raise refusal(target, "a workbook's name must end in .xlsx. Add that.")
+        with whole.reporting(target):
+            whole.check_place(target)
+            if not target.exists():
+                return
+            if any(source.is_file() and target.samefile(source) for source in self._sources):
+                raise refusal(
+                    target,
+                    "this is the file being read, and saving over it would lose what you have "
+                    "added to it. Choose another name.",
+                )
+            if target.stat().st_size and not (self._overwrite or file_packing.is_untouched(target)):
+                raise refusal(
+                    target,
+                    "this file exists and may hold your work. Choose another name, or pass "
+                    "--overwrite.",
+                )
+
+    def write(self, page: Page) -> None:
+        self._pages.append(page)
+
+    def append(self, sheet: str, columns: list[Integers | Floats]) -> None:
+        self._rows[sheet].append(columns)
+
+    def link_to(self, path: Path) -> str:
+        path, folder = path.resolve(), self.target.resolve().parent
+        return str(path.relative_to(folder) if path.is_relative_to(folder) else path)
+
+    def status(self, doing: str, share: float) -> None:
+        if self._status:
+            self._status(doing, share)
+
+    def save(self) -> Path | None:
+        """Save the pages, if any were written, with sheets of bulk rows last."""
+        if not self._pages:
+            return None
+        from esg_xl.excel.file_writing import render
+
+        self.check_writable()
+        pages = sorted(self._pages, key=lambda page: page.name in self._rows)
+        rows = {i: self._rows[p.name] for i, p in enumerate(pages, 1) if p.name in self._rows}
+        with whole.drafts(self.target) as (draft,):
+            file_packing.pack(render(pages, file_packing.UNSEALED), rows, draft, self.status)
+        return self.target

@@ -1,0 +1,140 @@
+"""Reading names and sheets from a workbook file."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.escape import unescape
+
+from esg_xl.errors import InputError, refusal
+from esg_xl.inputs.addresses import address
+from esg_xl.inputs.files import check_readable
+from esg_xl.inputs.sources import Area, Grid, Unusable
+
+_CELL = r"\$?[A-Z]{1,3}\$?[1-9]\d{0,6}"
+_REFERENCE = re.compile(rf"=?(?:'((?:[^']|'')+)'|([^'!,()]+))!({_CELL}(?::{_CELL})?)")
+_MOST_NAMED_CELLS = 250_000
+_NOT_CALCULATED = Unusable(
+    "a formula with no saved result (open the workbook in a spreadsheet program and save it)"
+)
+
+Cells = dict[tuple[int, int], object]
+
+
+class WorkbookReader:
+    """The values that the workbook held when it was last saved."""
+
+    def __init__(self, path: Path) -> None:
+        check_readable(path)
+        self._path, self._content = path, path.read_bytes()
+        self._sheets: dict[str, Cells] = {}
+        with self._reading():
+            self._values, self._formulas = (
+                openpyxl.load_workbook(
+                    BytesIO(self._content), read_only=True, data_only=values, keep_links=False
+                )
+                for values in (True, False)
+            )
+        self._titles = {sheet.title.casefold(): sheet.title for sheet in self._values.worksheets}
+        self._names = {
+            name.casefold(): str(defined.attr_text)
+            for name, defined in self._values.defined_names.items()
+        }
+
+    @property
+    def is_ours(self) -> bool:
+        return any(name.startswith("esg_") for name in self._names)
+
+    def read(self, name: str) -> Grid:
+        sheet, area = self._find(name)
+        cells = self._cells(sheet)
+        rows, columns = range(area.row, area.row + area.height), range(area.width)
+        return _grid(
+            [[cells.get((i, area.column + j)) for j in columns] for i in rows], sheet, area
+        )
+
+    def read_sheet(self, holding: str, usual_name: str) -> Grid:
+        try:
+            sheet = self._find(holding)[0]
+        except InputError:
+            sheet = self._titles.get(usual_name.casefold(), "")
+        if not sheet:
+            raise refusal(
+                self._path, f"it has no {usual_name} sheet. Add one, or give a data file."
+            )
+        rows: list[list[object]] = []
+        for (i, j), value in self._cells(sheet).items():
+            rows += [[] for _ in range(i + 1 - len(rows))]
+            rows[i] += [None] * (j - len(rows[i])) + [value]
+        return _grid(rows, sheet, Area(0, 0))
+
+    def _find(self, name: str) -> tuple[str, Area]:
+        target = self._names.get(name)
+        match = _REFERENCE.fullmatch(target or "")
+        title = (match[2] or match[1].replace("''", "'")) if match else ""
+        if target is None:
+            found = f"the workbook has no name {name}"
+        elif "#REF!" in target or (match and title.casefold() not in self._titles):
+            found = f"the name {name} points at cells that were deleted"
+        elif not match:
+            found = f"the name {name} refers to {target}, which isn't one block of cells"
+        else:
+            x1, y1, x2, y2 = (int(edge or 0) for edge in range_boundaries(match[3]))
+            area = Area(min(y1, y2) - 1, min(x1, x2) - 1, abs(y2 - y1) + 1, abs(x2 - x1) + 1)
+            if area.height * area.width <= _MOST_NAMED_CELLS:
+                return self._titles[title.casefold()], area
+            found = f"the name {name} refers to {target}, which is far too many cells"
+        fix = "In Formulas > Name Manager, make it a workbook-level name for this input's cells."
+        raise refusal(name, f"{found}. {fix}")
+
+    def _cells(self, sheet: str) -> Cells:
+        if sheet not in self._sheets:
+            with self._reading():
+                self._sheets[sheet] = {
+                    (cell.row - 1, cell.column - 1): _value(cell)
+                    for cell, written in zip(
+                        _each(self._values[sheet]), _each(self._formulas[sheet]), strict=True
+                    )
+                    if written.value is not None
+                }
+        return self._sheets[sheet]
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of features that openpyxl would drop on saving
+            try:
+                yield
+            except Exception as error:  # a damaged file fails in openpyxl in many ways
+                raise refusal(
+                    self._path,
+                    "it is damaged, has a password, or isn't an .xlsx or .xlsm workbook. Open it "
+                    "in Excel and save it as .xlsx.",
+                ) from error
+
+
+def _each(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # some programs state a wrong size
+    return (cell for row in sheet.iter_rows() for cell in row)
+
+
+def _value(cell: Any) -> object:
+    if cell.data_type == "e":
+        return Unusable(f"the error {cell.value}")
+    if cell.value is None:
+        return None if cell.data_type in ("s", "str") else _NOT_CALCULATED
+    return unescape(cell.value) if isinstance(cell.value, str) else cell.value
+
+
+def _grid(values: list[list[object]], sheet: str, origin: Area) -> Grid:
+    def locate(area: Area) -> str:
+        moved = area._replace(row=origin.row + area.row, column=origin.column + area.column)
+        return f"{sheet}!{address(moved)}" if area.height else f"The {sheet} sheet"
+
+    return Grid(values, locate)

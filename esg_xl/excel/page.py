@@ -1,0 +1,134 @@
+"""A sheet described as data, so that any kind of book can write it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from esg_xl.inputs.addresses import address
+from esg_xl.inputs.fields import Input
+from esg_xl.inputs.sources import Area
+
+ROW_PIXELS = 19
+
+
+class Role(Enum):
+    """What a cell is for, which decides how it looks."""
+
+    TITLE = auto()
+    SUBTITLE = auto()
+    SECTION = auto()
+    GROUP = auto()
+    HEADING = auto()
+    HEADING_TEXT = auto()
+    LABEL = auto()
+    NOTE = auto()
+    PROSE = auto()
+    WARNING = auto()
+    ALARM = auto()  # a warning on one line
+    INPUT = auto()
+    INPUT_TEXT = auto()
+    COMPUTED = auto()
+    COMPUTED_TEXT = auto()
+    PLAIN = auto()
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The only way to write one: any string is written as text."""
+
+    text: str
+    value: object  # its result, for readers that don't calculate
+    is_array: bool = False
+
+
+@dataclass(frozen=True)
+class Cell:
+    area: Area  # merged if it is more than one cell
+    value: object
+    role: Role
+    number_format: str = ""
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A chart's series: a column of values under its heading."""
+
+    values: Area
+    colour: str
+    weight: float = 1.5
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    area: Area
+    title: str
+    categories: Area
+    traces: tuple[Trace, ...]
+    x_title: str
+    y_title: str
+    y_format: str
+    label_every: int
+    shares: bool = False  # stacked areas that fill 0 to 1; otherwise lines on a log scale
+
+
+@dataclass
+class Page:
+    name: str
+    widths: list[int]  # pixels
+    cells: list[Cell] = field(default_factory=list)
+    heights: dict[int, int] = field(default_factory=dict)
+    names: dict[str, Area] = field(default_factory=dict)
+    inputs: list[tuple[Area, Input[object]]] = field(default_factory=list)
+    drop_downs: list[tuple[Area, Area]] = field(default_factory=list)  # a cell, and its options
+    alerts: list[tuple[Area, str]] = field(default_factory=list)  # red while a formula is true
+    charts: list[Chart] = field(default_factory=list)
+    frozen: tuple[int, int] | None = None
+    printed: Area | None = None  # one page wide
+    page_breaks: list[int] | None = None  # None fits it on one page
+    zoom: int = 100
+
+    def put(self, area: Area, value: object, role: Role, number_format: str = "") -> None:
+        self.cells.append(Cell(area, value, role, number_format))
+
+    def put_row(
+        self, row: int, column: int, values: Iterable[object], role: Role, number_format: str = ""
+    ) -> None:
+        for j, value in enumerate(values):
+            self.put(Area(row, column + j), value, role, number_format)
+
+    def declare(self, area: Area, source: Input[object]) -> None:
+        """Give an input's cells their name, help and validation."""
+        self.names[source.name] = area
+        self.inputs.append((area, source))
+
+    def title(self, text: str, subtitle: object, width: int) -> None:
+        """Rows 1 and 2. They aren't merged, so that a table can be pasted over them."""
+        self.put_row(0, 0, [None, text, *[None] * (width - 2)], Role.TITLE)
+        self.put(Area(1, 1), subtitle, Role.SUBTITLE)
+        self.heights[0] = 34
+
+    def section(self, row: int, column: int, width: int, text: object) -> None:
+        self.put_row(row, column, [text, *[None] * (width - 1)], Role.SECTION)
+
+    def setting(
+        self, row: int, source: Input[object], value: object, role: Role = Role.INPUT
+    ) -> None:
+        """A label, an input and its unit, in columns B to D."""
+        self.put(Area(row, 1), source.label, Role.LABEL)
+        large = source.name == "esg_scenarios"
+        shown = "#,##0" if large else "0" if isinstance(value, int) and value > 1e9 else ""
+        self.put(Area(row, 2), value, role, shown)
+        self.put(Area(row, 3), source.unit, Role.NOTE)
+        self.declare(Area(row, 2), source)
+
+    def paragraph(self, row: int, column: int, width: int, text: str, role: Role) -> None:
+        """Wrapped text. Excel doesn't fit a merged row's height, so it is estimated."""
+        per_line = sum(self.widths[column : column + width]) / 6.2
+        lines = sum(math.ceil(len(line) / per_line) for line in text.splitlines())
+        self.heights[row] = min(max(ROW_PIXELS, 17 * lines + 3), 540)
+        self.put(Area(row, column, 1, width), text, role)
+
+    def reference(self, area: Area) -> str:
+        return f"'{self.name}'!{address(area, fixed=True)}"

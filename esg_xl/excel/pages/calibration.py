@@ -1,0 +1,166 @@
+"""Calibration: the choices for a fit, and then its estimates and regime probabilities."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from esg_xl.arrays import Floats
+from esg_xl.excel.page import Chart, Page, Role, Trace
+from esg_xl.excel.styles import REGIME_COLOURS
+from esg_xl.history import options
+from esg_xl.inputs.fields import Input
+from esg_xl.inputs.sources import Area
+from esg_xl.models.regime import adopt
+from esg_xl.models.regime.fit import BENCHMARK, Fit
+
+SHEET = "Calibration"
+CHOICES: tuple[Input[object], ...] = (*adopt.INPUTS, *options.INPUTS)
+_TEXT = (options.FROM, options.TO, options.COLUMNS)
+_RIGHT = 5  # the tables' first column
+_CHART_COLUMNS = 12
+
+
+def blank_calibration_page(choices: Mapping[str, Any]) -> Page:
+    page = _with_choices(
+        choices, "Calibrating fits the History sheet, and puts the results here.", 0
+    )
+    page.printed = Area(0, 0, 4 + len(CHOICES), len(page.widths))
+    return page
+
+
+def calibration_page(
+    choices: Mapping[str, Any], fit: Fit, basis: str, notes: Sequence[str], warnings: Sequence[str]
+) -> Page:
+    names, regimes = fit.returns.names, adopt.regime_names(fit.regimes)
+    page = _with_choices(choices, basis, len(names))
+    page.put(
+        Area(2, 1), "This fit has warnings. They are below the chart." * bool(warnings), Role.ALARM
+    )
+    bottom = _quality(page, 5 + len(CHOICES), fit)
+    chart = Area(3, _RIGHT, bottom - 3, _CHART_COLUMNS + 1)
+
+    row = bottom + 1
+    page.section(row, 1, _RIGHT + _CHART_COLUMNS, "Notes")
+    for lines, role in ((warnings, Role.WARNING), (notes, Role.PROSE)):
+        for line in lines:
+            page.paragraph(row := row + 1, 1, _RIGHT + _CHART_COLUMNS, line, role)
+    found, errors = fit.estimates, fit.standard_errors
+    row += 2
+    breaks, page_top = [], 0
+    for title, labels, values, spread in (
+        ("Transitions, for one step", regimes, found.transitions, errors.transitions),
+        ("Mean log return, a year", names, found.means.T, errors.means.T),
+        ("Volatility, a year", names, found.volatilities.T, errors.volatilities.T),
+    ):
+        if row + len(labels) + 3 - page_top > 48:
+            breaks.append(page_top := row)
+        row = _estimates(page, row, title, labels, regimes, values, spread)
+    for k, regime in enumerate(regimes if len(names) > 1 else ()):
+        if row + len(names) + 2 - page_top > 48:
+            breaks.append(page_top := row)
+        row = _correlations(page, row, regime, names, found.correlations[k], errors.correlations[k])
+    page.printed, page.page_breaks = Area(0, 0, row - 1, len(page.widths)), breaks
+    _probabilities(page, row, chart, fit, regimes)
+    return page
+
+
+def _with_choices(choices: Mapping[str, Any], subtitle: str, indices: int) -> Page:
+    widths = [10, 128, 98, 118, 14, 150, *[60] * max(_CHART_COLUMNS, indices)]
+    page = Page(SHEET, widths, zoom=90)
+    page.title("Calibration", subtitle, len(widths))
+    page.section(3, 1, 3, "What to fit")
+    for row, field in enumerate(CHOICES, 4):
+        page.setting(
+            row, field, choices[field.name], Role.INPUT_TEXT if field in _TEXT else Role.INPUT
+        )
+    return page
+
+
+def _quality(page: Page, row: int, fit: Fit) -> int:
+    alone = fit.method == BENCHMARK and len(fit.returns.names) > 1
+    page.section(row, 1, 3, "How well it fits")
+    lines = [
+        ("Observations", fit.observations, "#,##0", "returns"),
+        ("Parameters", fit.parameters, "#,##0", ""),
+        ("Log-likelihood", fit.log_likelihood, "#,##0.000", "of the first series" * alone),
+        ("AIC", fit.aic, "#,##0.0", "lower is better"),
+        ("BIC", fit.bic, "#,##0.0", "lower is better"),
+    ]
+    for name, count in zip(
+        adopt.regime_names(fit.regimes), fit.regime_counts.tolist(), strict=True
+    ):
+        lines.append((f"Periods in {name}", count, "#,##0", "by filtered chance"))
+    for i, (label, value, shown, note) in enumerate(lines, row + 1):
+        page.put(Area(i, 1), label, Role.LABEL)
+        page.put(Area(i, 2), value, Role.COMPUTED, shown)
+        page.put(Area(i, 3), note, Role.NOTE)
+    return row + 1 + len(lines)
+
+
+def _estimates(
+    page: Page,
+    row: int,
+    title: str,
+    labels: Sequence[str],
+    regimes: Sequence[str],
+    values: Floats,
+    errors: Floats,
+) -> int:
+    page.section(row, _RIGHT, _CHART_COLUMNS + 1, title)
+    for k, regime in enumerate(regimes):
+        page.put(Area(row + 1, _RIGHT + 1 + 2 * k, 1, 2), regime, Role.GROUP)
+    page.put_row(row + 2, _RIGHT + 1, ["Estimate", "Std error"] * len(regimes), Role.HEADING)
+    pairs = np.stack([values, errors], axis=2).reshape(len(labels), -1)
+    for i, label in enumerate(labels):
+        page.put(Area(row + 3 + i, _RIGHT), label, Role.LABEL)
+        page.put_row(row + 3 + i, _RIGHT + 1, pairs[i].tolist(), Role.COMPUTED, "0.00%")
+    return row + 4 + len(labels)
+
+
+def _correlations(
+    page: Page, row: int, regime: str, names: Sequence[str], values: Floats, errors: Floats
+) -> int:
+    title = f"Correlations in {regime}, with standard errors in brackets above the diagonal"
+    page.section(row, _RIGHT, len(page.widths) - _RIGHT, title)
+    page.put_row(row + 1, _RIGHT + 1, range(1, len(names) + 1), Role.HEADING)
+    for i, name in enumerate(names):
+        at = row + 2 + i
+        page.put(Area(at, _RIGHT), f"{i + 1}  {name}", Role.LABEL)
+        page.put_row(at, _RIGHT + 1, values[i, : i + 1].tolist(), Role.COMPUTED, "0.000")
+        page.put_row(at, _RIGHT + 2 + i, errors[i, i + 1 :].tolist(), Role.PLAIN, "(0.000)")
+    return row + 3 + len(names)
+
+
+def _probabilities(page: Page, row: int, chart: Area, fit: Fit, regimes: Sequence[str]) -> None:
+    count, periods = len(regimes), fit.returns.periods
+    page.section(
+        row,
+        _RIGHT,
+        _CHART_COLUMNS + 1,
+        "Regime probabilities: smoothed by the whole history, and filtered by the history so far",
+    )
+    for k, group in enumerate(("Smoothed", "Filtered")):
+        page.put(Area(row + 1, _RIGHT + 1 + k * count, 1, count), group, Role.GROUP)
+    page.put(Area(row + 2, _RIGHT), "Period", Role.HEADING_TEXT)
+    page.put_row(row + 2, _RIGHT + 1, [*regimes] * 2, Role.HEADING)
+    for i, chances in enumerate(np.c_[fit.smoothed, fit.filtered].tolist()):
+        page.put(Area(row + 3 + i, _RIGHT), periods[i], Role.LABEL)
+        page.put_row(row + 3 + i, _RIGHT + 1, chances, Role.COMPUTED, "0.0%")
+    per_year = fit.returns.steps_per_year
+    page.charts.append(
+        Chart(
+            chart,
+            "Regime probabilities through time",
+            Area(row + 3, _RIGHT, len(periods)),
+            tuple(
+                Trace(Area(row + 3, _RIGHT + 1 + k, len(periods)), REGIME_COLOURS[k])
+                for k in reversed(range(count))
+            ),
+            x_title="",
+            y_title="Smoothed probability",
+            y_format="0%",
+            label_every=per_year * -(-len(periods) // (9 * per_year)),
+            shares=True,
+        )
+    )

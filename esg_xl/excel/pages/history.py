@@ -1,0 +1,58 @@
+"""History: dated columns and nothing else, so that users can paste over all of it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from esg_xl.excel.book import HISTORY_NAME, HISTORY_SHEET
+from esg_xl.excel.page import Formula, Page, Role
+from esg_xl.history.sample import SAMPLE_MARK
+from esg_xl.history.table import Column
+from esg_xl.inputs.fields import to_number
+from esg_xl.inputs.sources import Area, Unusable, describe, is_empty
+
+_HOW = (
+    "To use your own data, clear the table and paste dates in column A, with prices or returns "
+    "beside them under their names."
+)
+_SIMULATED = "This sample is simulated. It is not market data."
+_FIRST_EXCEL_DAY = np.datetime64("1900-03-01")
+
+
+def history_page(columns: Sequence[Column]) -> Page:
+    page = Page(HISTORY_SHEET, [90, *[130] * max(len(columns), 6)], frozen=(4, 1))
+    page.put_row(0, 0, ["History", *[None] * (len(page.widths) - 1)], Role.TITLE)
+    page.heights[0] = 34
+    page.put(Area(1, 0), _HOW, Role.SUBTITLE)
+    if any(column.name.startswith(SAMPLE_MARK) for column in columns):
+        formula = f'=IF(COUNTIF(B4:Z4,"{SAMPLE_MARK}*")>0,"{_SIMULATED}","")'
+        page.put(Area(2, 0), Formula(formula, _SIMULATED), Role.ALARM)
+    page.names[HISTORY_NAME] = Area(3, 0)
+    page.put(Area(3, 0), "Date", Role.HEADING)
+    page.put_row(3, 1, (column.name for column in columns), Role.HEADING)
+
+    # A date that a file repeats keeps all its rows, so the sheet reads just as the file did.
+    keys = [
+        list(zip(c.days, np.arange(len(c.days)) - np.searchsorted(c.days, c.days), strict=True))
+        for c in columns
+    ]
+    rows = {key: row for row, key in enumerate(sorted(set().union(*keys)), 4)}
+    for (day, _), row in rows.items():
+        shown = day.item() if day >= _FIRST_EXCEL_DAY else str(day)
+        page.put(Area(row, 0), shown, Role.INPUT, "yyyy-mm-dd")
+    for j, column in enumerate(columns):
+        cells = dict(zip(keys[j], column.cells, strict=True))
+        for key, row in rows.items():
+            page.put(Area(row, j + 1), _plain(cells.get(key)), Role.INPUT)
+    return page
+
+
+def _plain(cell: object) -> object:
+    """A number where one was meant. Text with a % sign stays, since it settles the units."""
+    if is_empty(cell):
+        return None
+    if isinstance(cell, Unusable):
+        return cell.found.removeprefix("the error ")
+    if (number := to_number(cell)) is not None and "%" not in str(cell):
+        return number
+    return cell if isinstance(cell, str) else describe(cell)

@@ -1,0 +1,193 @@
+"""Summary and Percentiles: what a run gave."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from esg_xl.analysis.summary import LEVELS, RegimeShares, Summary
+from esg_xl.excel.page import Chart, Formula, Page, Role, Trace
+from esg_xl.excel.styles import BLUE, NAVY, PALE_BLUE
+from esg_xl.inputs.addresses import address
+from esg_xl.inputs.sources import Area
+from esg_xl.release import RELEASE
+from esg_xl.runs.record import Record
+from esg_xl.runs.settings import Run
+
+SHEET, PERCENTILES_SHEET = "Summary", "Percentiles"
+RUN_ID, LINKED_FILE = "esg_run_id", "esg_linked_file"
+_HEADINGS = ["Median" if level == 0.5 else f"{level:.0%}" for level in LEVELS]
+_WEALTH = "[<0.01]0.00E+00;[<1000000]#,##0.00;0.00E+00"
+_RIGHT, _WIDTH = 6, 3 + len(LEVELS)  # the tables' first column, and their number of columns
+_TABLE_TOP = 4  # on Percentiles
+
+
+def summary_pages(run: Run, record: Record, summary: Summary, linked_file: str) -> list[Page]:
+    page = Page(SHEET, [10, 128, 84, 84, 84, 14, 160, *[72] * (_WIDTH - 1)], zoom=90)
+    page.title("Summary of the scenarios", record.inputs.get("esg_basis"), len(page.widths))
+    row = 2
+    for line in (*record.warnings, *_approximations(summary)):
+        page.paragraph(row, 1, len(page.widths) - 1, line, Role.WARNING)
+        row += 1
+    top = row + 1 if row > 2 else 3
+    row = _facts(page, top, run, record, linked_file)
+    if summary.regimes:
+        row = _regimes(page, row + 1, summary.regimes)
+
+    page.section(top, _RIGHT, _WIDTH, "Funnel of doubt")
+    page.put(Area(top + 1, _RIGHT), summary.series[0], Role.INPUT_TEXT)
+    page.put(Area(top + 1, _RIGHT + 1), "Choose the index to chart", Role.NOTE)
+    chart = Area(top + 2, _RIGHT, 15, _WIDTH)
+    returns = np.c_[summary.means, summary.volatilities, summary.return_percentiles]
+    first = chart.row + chart.height + 1
+    last = _table(
+        page,
+        first,
+        "Annual log returns, over all scenarios and years",
+        summary.series,
+        ["Mean", "Volatility", *_HEADINGS],
+        returns.tolist(),
+        "0.00%",
+    )
+    names = Area(first + 2, _RIGHT, len(summary.series))
+    page.drop_downs.append((Area(top + 1, _RIGHT), names))
+    years = run.timeline.years
+    title = f"What 1 grows to in {years} year{'s' * (years > 1)}"
+    last = _table(
+        page,
+        last + 1,
+        title,
+        summary.series,
+        _HEADINGS,
+        summary.wealth_percentiles[:, -1].tolist(),
+        _WEALTH,
+    )
+    page.printed = Area(0, 0, max(row, last), len(page.widths))
+    page.page_breaks = None if len(summary.series) <= 15 else []
+    percentiles = _percentiles(summary)
+    _funnel(page, page.printed.height + 1, chart, names, percentiles, summary)
+    return [page, percentiles]
+
+
+def _approximations(summary: Summary) -> list[str]:
+    if not (summary.return_error or summary.wealth_error):
+        return []
+    return [
+        "This run is too large to sort, so its percentiles come from fine histograms. Those of "
+        f"returns are right to within {summary.return_error:.2%}, and those of wealth to within "
+        f"{summary.wealth_error:.2%} of their value."
+    ]
+
+
+def _facts(page: Page, row: int, run: Run, record: Record, linked_file: str) -> int:
+    page.section(row, 1, 4, "This run")
+    facts = {
+        "Scenarios": f"{run.scenarios:,}",
+        "Years": run.timeline.years,
+        "Steps a year": run.timeline.steps_per_year,
+        "Seed": str(run.seed),
+        "Sampling": run.sampling,
+        "Output frequency": run.timeline.frequency,
+        "Linked file": linked_file,
+        "Run id": record.run_id,
+        "Release": f"esg-xl {RELEASE}",
+    }
+    for i, (label, value) in enumerate(facts.items(), row + 1):
+        page.put(Area(i, 1), label, Role.LABEL)
+        page.put(Area(i, 2, 1, 3), value, Role.COMPUTED_TEXT)
+        if name := {"Linked file": LINKED_FILE, "Run id": RUN_ID}.get(label):
+            page.names[name] = Area(i, 2)
+    return row + 1 + len(facts)
+
+
+def _regimes(page: Page, row: int, shares: RegimeShares) -> int:
+    page.section(row, 1, 4, "Share of output rows in each regime")
+    page.put_row(row + 1, 2, ("Simulated", "Expected", "Steady state"), Role.HEADING)
+    steady = np.full(len(shares.names), np.nan) if shares.steady is None else shares.steady
+    for i, values in enumerate(np.c_[shares.simulated, shares.expected, steady].tolist()):
+        page.put(Area(row + 2 + i, 1), shares.names[i], Role.LABEL)
+        page.put_row(row + 2 + i, 2, values, Role.COMPUTED, "0.00%")
+    row += 2 + len(shares.names)
+    page.put(Area(row, 1), "Expected is exact, and allows for the starting regime.", Role.NOTE)
+    return row + 1
+
+
+def _table(
+    page: Page,
+    row: int,
+    title: str,
+    labels: Sequence[str],
+    headings: Sequence[str],
+    values: Sequence[Sequence[object]],
+    shown: str,
+) -> int:
+    """A table whose percentiles are in the last columns. Returns the row below it."""
+    page.section(row, _RIGHT, _WIDTH, title)
+    first = _RIGHT + _WIDTH - len(headings)
+    page.put_row(row + 1, first, headings, Role.HEADING)
+    for i, (label, cells) in enumerate(zip(labels, values, strict=True), row + 2):
+        page.put(Area(i, _RIGHT), label, Role.LABEL)
+        page.put_row(i, first, cells, Role.COMPUTED, shown)
+    return row + 2 + len(labels)
+
+
+def _percentiles(summary: Summary) -> Page:
+    page = Page(PERCENTILES_SHEET, [10, 190, 50, *[84] * len(LEVELS)], frozen=(_TABLE_TOP, 0))
+    page.title(
+        "What 1 grows to",
+        "Percentiles over the scenarios, at the end of each year",
+        len(page.widths),
+    )
+    page.put(Area(_TABLE_TOP - 1, 1), "Index", Role.HEADING_TEXT)
+    page.put_row(_TABLE_TOP - 1, 2, ["Year", *_HEADINGS], Role.HEADING)
+    row = _TABLE_TOP
+    for name, by_year in zip(summary.series, summary.wealth_percentiles.tolist(), strict=True):
+        for year, values in enumerate(by_year):
+            page.put(Area(row, 1), name, Role.LABEL)
+            page.put(Area(row, 2), year, Role.PLAIN)
+            page.put_row(row, 3, values, Role.COMPUTED, _WEALTH)
+            row += 1
+    page.printed, page.page_breaks = Area(0, 0, row, len(page.widths)), []
+    return page
+
+
+def _funnel(page: Page, row: int, chart: Area, names: Area, source: Page, summary: Summary) -> None:
+    """The chart, and below the printed page the cells that fetch the chosen index for it."""
+    left, (count, points, _) = chart.column, summary.wealth_percentiles.shape
+    chosen, position = address(Area(chart.row - 1, left), fixed=True), Area(row + 1, left + 1)
+    page.section(row, left, _WIDTH, "The chart's data")
+    page.put(Area(row + 1, left), "Position of the index", Role.LABEL)
+    formula = f'=MATCH(TRUE,{address(names, fixed=True)}={chosen}&"",0)'
+    page.put(position, Formula(formula, 1, is_array=True), Role.COMPUTED)
+    page.put_row(row + 2, left + 2, ["Year", *_HEADINGS], Role.HEADING)
+    table = source.reference(Area(_TABLE_TOP, 3, count * points, len(LEVELS)))
+    for year, values in enumerate(summary.wealth_percentiles[0].tolist()):
+        at = row + 3 + year
+        page.put(Area(at, left + 2), year, Role.PLAIN)
+        offset = f"({address(position, fixed=True)}-1)*{points}+{address(Area(at, left + 2))}+1"
+        formulas = (
+            Formula(f"=INDEX({table},{offset},{j})", value if np.isfinite(value) else "n/a")
+            for j, value in enumerate(values, 1)
+        )
+        page.put_row(at, left + 3, formulas, Role.COMPUTED, _WEALTH)
+    looks: dict[float, tuple[str, float, bool]] = {
+        0.01: (PALE_BLUE, 1.25, True),
+        0.05: (PALE_BLUE, 2.0, False),
+        0.25: (BLUE, 2.0, False),
+        0.5: (NAVY, 2.75, False),
+    }
+    traces = tuple(
+        Trace(Area(row + 3, left + 3 + j, points), *looks[round(min(level, 1 - level), 2)])
+        for j, level in reversed(list(enumerate(LEVELS)))
+    )
+    page.charts.append(
+        Chart(
+            chart,
+            "What 1 grows to: percentiles over the scenarios",
+            Area(row + 3, left + 2, points),
+            traces,
+            x_title="Year",
+            y_title="Wealth (log scale)",
+            y_format="General",
+            label_every=next(step for step in (1, 2, 5, 10, 20) if points <= 15 * step),
+        )
+    )

@@ -1,0 +1,86 @@
+"""The Run action."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from esg_xl.analysis.summary import Summariser, Summary
+from esg_xl.excel.book import FORMAT_VERSION, Book
+from esg_xl.excel.pages import output as output_sheet
+from esg_xl.excel.pages.summary import summary_pages
+from esg_xl.inputs.reader import Reader
+from esg_xl.inputs.sources import Source
+from esg_xl.models.families import Family
+from esg_xl.models.interface import Block
+from esg_xl.runs import engine, settings
+from esg_xl.runs.output import write_scenarios
+from esg_xl.runs.record import Record
+
+
+@dataclass(frozen=True)
+class Finished:
+    file: Path | None  # None if the scenarios are on the Output sheet
+    sha256: str
+    summary: Summary | None
+    notes: list[str]
+
+
+def read(source: Source, family: Family, is_book: bool = True) -> tuple[settings.Run, Record]:
+    """Check the inputs, and raise every problem with them."""
+    reader = Reader(source)
+    if is_book:
+        reader.scalar(FORMAT_VERSION)
+        del reader.values[FORMAT_VERSION.name]
+    run = settings.read_run(reader, family.read_model)
+    return run, Record(family.name, reader.values, tuple(reader.warnings))
+
+
+def run(
+    book: Book,
+    job: settings.Run,
+    record: Record,
+    file: Path | None = None,
+    report: bool = True,
+    overwrite: bool = False,
+) -> Finished:
+    """Write the scenarios to `file`, or where the inputs say. A report is Summary's pages."""
+    notes: list[str] = []
+    file = file or _destination(book, job, record, notes)
+    summariser = Summariser(job) if report or file is None else None
+    if summariser:
+        book.check_writable()
+
+    def blocks() -> Iterator[Block]:
+        for block in engine.blocks(job):
+            if summariser:
+                summariser.add(block)
+            yield block
+            book.status("Simulating", block.scenarios[-1] / job.scenarios)
+
+    sha256 = ""
+    if file:
+        sha256 = write_scenarios(job, blocks(), record, file, overwrite)
+    else:
+        book.write(output_sheet.output_page(job))
+        for block in blocks():
+            book.append(output_sheet.SHEET, block.columns())
+    summary = summariser.result() if summariser else None
+    if summary:
+        for page in summary_pages(job, record, summary, book.link_to(file) if file else ""):
+            book.write(page)
+    return Finished(file, sha256, summary, notes)
+
+
+def _destination(book: Book, job: settings.Run, record: Record, notes: list[str]) -> Path | None:
+    to = record.inputs[settings.OUTPUT_TO.name]
+    if to == settings.SHEET:
+        if output_sheet.fits_a_sheet(job):
+            return None
+        to = settings.CSV
+        notes.append(
+            f"{job.rows:,} rows of {len(job.headings)} columns won't fit a sheet, so they went to "
+            "a CSV file."
+        )
+    name = record.inputs[settings.OUTPUT_FILE.name] or f"{book.path.stem}-scenarios"
+    suffix = settings.SUFFIXES[to]
+    return book.path.parent / (name if name.lower().endswith(suffix) else name + suffix)

@@ -1,0 +1,66 @@
+"""New workbooks."""
+
+from typing import Any
+
+import numpy as np
+
+from esg_xl.errors import refusal
+from esg_xl.excel.book import Book
+from esg_xl.excel.pages.calibration import CHOICES, blank_calibration_page
+from esg_xl.excel.pages.history import history_page
+from esg_xl.excel.pages.one_page_input import one_page_input
+from esg_xl.history.sample import sample_history
+from esg_xl.inputs.fields import Choice, Whole
+from esg_xl.models.regime import inputs
+from esg_xl.models.regime.adopt import FIT_SCALING
+from esg_xl.models.regime.defaults import paper_inputs
+from esg_xl.runs import settings
+
+_SCALINGS = {"esg": inputs.STANDARD, "vba": inputs.VBA}
+
+
+def template_inputs(template: str = "esg") -> dict[str, Any]:
+    """Every input of a template, by name."""
+    names = Choice(tuple(_SCALINGS))
+    if (known := names.parse(template)) is None:
+        raise refusal("--template", f'found "{template}". Enter {names.allowed}.')
+    defaults = {field.name: field.default for field in (*settings.INPUTS, *CHOICES)}
+    return defaults | paper_inputs(_SCALINGS[known]) | {FIT_SCALING.name: _SCALINGS[known]}
+
+
+def write_template(
+    book: Book, template: str = "esg", indices: int | None = None, regimes: int | None = None
+) -> None:
+    """With a number of indices or regimes, the parameters are left empty for the user's own."""
+    values = template_inputs(template)
+    if indices is not None or regimes is not None:
+        values |= _empty_model(
+            _count("--indices", indices, len(values[inputs.INDICES.name]), inputs.MOST_INDICES),
+            _count(
+                "--regimes", regimes, len(values[inputs.REGIME_NAMES.name]), inputs.MOST_REGIMES
+            ),
+        )
+    book.check_writable()
+    book.write(one_page_input(values))
+    book.write(history_page(sample_history()))
+    book.write(blank_calibration_page(values))
+
+
+def _count(flag: str, asked: int | None, usual: int, most: int) -> int:
+    if asked is not None and not 1 <= asked <= most:
+        raise refusal(flag, f"found {asked}. Enter {Whole(1, most).allowed}.")
+    return asked or usual
+
+
+def _empty_model(indices: int, regimes: int) -> dict[str, Any]:
+    diagonal = [[1 if same else None for same in row] for row in np.eye(indices)]
+    return {
+        inputs.BASIS.name: "Parameters typed in",
+        inputs.INDICES.name: [f"Index {number}" for number in range(1, indices + 1)],
+        inputs.MEANS.name: [[None] * regimes] * indices,
+        inputs.VOLATILITIES.name: [[None] * regimes] * indices,
+        inputs.REGIME_NAMES.name: [f"Regime {number}" for number in range(1, regimes + 1)],
+        inputs.TRANSITIONS.name: [[None] * regimes] * regimes if regimes > 1 else [[1]],
+        inputs.CURRENT_PROBABILITIES.name: [None] * regimes,
+        **{field.name: diagonal for field in inputs.CORRELATIONS[:regimes]},
+    }

@@ -1,0 +1,14 @@
+"""A1 notation, for telling the user where a cell is."""
+
+from esg_xl.inputs.sources import Area
+
+
+def address(area: Area, fixed: bool = False) -> str:
+    """C15, or C15:E15; with `fixed`, $C$15."""
+    mark = "$" * fixed
+    corners = (area.row, area.column), (area.row + area.height - 1, area.column + area.width - 1)
+    return ":".join(dict.fromkeys(f"{mark}{_letters(c)}{mark}{r + 1}" for r, c in corners))
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -1,0 +1,94 @@
+"""Scenarios as a CSV or Parquet file, with their record."""
+
+import csv
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+from esg_xl.errors import refusal
+from esg_xl.models.interface import Block
+from esg_xl.runs import whole
+from esg_xl.runs.record import Record, check_replaceable, digest, record_path
+from esg_xl.runs.settings import CSV, SUFFIXES, Run
+
+if TYPE_CHECKING:
+    import polars
+
+
+def format_of(path: Path) -> str:
+    for name, suffix in SUFFIXES.items():
+        if path.suffix.lower() == suffix:
+            return name
+    raise refusal(path, "scenarios go to a file whose name ends in .csv or .parquet. Add one.")
+
+
+def write_scenarios(
+    run: Run, blocks: Iterator[Block], record: Record, path: Path, overwrite: bool = False
+) -> str:
+    """Write the file and its record, both or neither. Returns the file's SHA-256."""
+    is_csv = format_of(path) == CSV
+    with whole.drafts(record_path(path), path) as (record_draft, draft):
+        whole.check_room(path, _size(run, is_csv))
+        if not overwrite:
+            check_replaceable(path)
+        with draft.open("wb") as file:
+            (_write_csv if is_csv else _write_parquet)(run, blocks, file)
+        sha256 = digest(draft)
+        text = record.to_json(path.name, run.rows, draft.stat().st_size, sha256)
+        record_draft.write_bytes(text.encode())
+    return sha256
+
+
+def _size(run: Run, is_csv: bool) -> int:
+    """About how many bytes the file takes."""
+    if not is_csv:
+        return run.rows * min(8, 2 + (run.decimals or 8)) * len(run.model.series)
+    counts = len(f"{run.scenarios},{run.timeline.periods},") + 2 * len(run.model.chains)
+    return run.rows * (counts + ((run.decimals or 17) + 4) * len(run.model.series))
+
+
+def to_frame(run: Run, block: Block) -> "polars.DataFrame":
+    import polars
+
+    return polars.DataFrame(dict(zip(run.headings, block.columns(), strict=True)))
+
+
+def _write_csv(run: Run, blocks: Iterator[Block], file: BinaryIO) -> None:
+    line = io.StringIO()
+    # Excel would take these headings for formulas. The apostrophe keeps them text.
+    csv.writer(line).writerow("'" * (name[0] in "=+-@") + name for name in run.headings)
+    heading = line.getvalue()[:-2] + "\n"
+    # Without the mark, Excel reads UTF-8 in the machine's own code page.
+    file.write(heading.encode("ascii" if heading.isascii() else "utf-8-sig"))
+    for block in blocks:
+        text = io.BytesIO()
+        to_frame(run, block).write_csv(text, include_header=False, float_precision=run.decimals)
+        file.write(text.getbuffer())
+
+
+def _write_parquet(run: Run, blocks: Iterator[Block], file: BinaryIO) -> None:
+    import polars
+    from polars.io.plugins import register_io_source
+
+    counts = len(run.headings) - len(run.model.series)
+    schema = {
+        name: polars.Int64 if i < counts else polars.Float64 for i, name in enumerate(run.headings)
+    }
+    failures: list[BaseException] = []
+
+    def frames(*_: Any) -> Iterator[polars.DataFrame]:
+        try:
+            yield from (to_frame(run, block) for block in blocks)
+        except Exception as error:  # polars would hide its type
+            failures.append(error)
+
+    rows = max(1_000, 1_000_000 // len(schema))
+    try:
+        register_io_source(frames, schema=schema).sink_parquet(
+            file, compression="snappy", row_group_size=rows
+        )
+    except polars.exceptions.ComputeError as error:
+        raise OSError(str(error)) from error
+    if failures:
+        raise failures[0]

@@ -1,0 +1,123 @@
+"""The run record: a JSON file that is enough to make a run's scenarios again."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from esg_xl.errors import InputError, refusal
+from esg_xl.inputs.files import check_readable
+from esg_xl.inputs.sources import Grid, Values
+from esg_xl.release import RELEASE
+
+FORMAT, FORMAT_VERSION = "esg-xl run record", 1
+
+
+@dataclass(frozen=True)
+class Record:
+    model: str
+    inputs: dict[str, Any]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def run_id(self) -> str:
+        """The same for the same inputs and release, and different otherwise."""
+        text = json.dumps([RELEASE, self.model, self.inputs], sort_keys=True)
+        return "run-" + hashlib.sha256(text.encode()).hexdigest()[:12]
+
+    def to_json(self, file_name: str, rows: int, size: int, sha256: str) -> str:
+        fields = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "release": RELEASE,
+            "run_id": self.run_id,
+            "created": datetime.now(UTC).isoformat(timespec="seconds"),
+            "model": self.model,
+            "seed": self.inputs["esg_seed"],
+            "file": {"name": file_name, "rows": rows, "bytes": size, "sha256": sha256},
+            "warnings": self.warnings,
+        }
+        return (
+            _one_to_a_line(fields, "  ")[:-2]
+            + f',\n  "inputs": {_one_to_a_line(self.inputs, "    ")[:-1]}  }}\n}}\n'
+        )
+
+
+def _one_to_a_line(values: dict[str, Any], indent: str) -> str:
+    """JSON in which a table takes one line, so that two records can be compared line by line."""
+    lines = (
+        f"{indent}{json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in values.items()
+    )
+    return "{\n" + ",\n".join(lines) + "\n}"
+
+
+@dataclass(frozen=True)
+class StoredRecord:
+    """A record as read from disk. It is a source of inputs, as a workbook is."""
+
+    path: Path
+    fields: dict[str, Any]
+
+    @classmethod
+    def open(cls, path: Path) -> "StoredRecord":
+        check_readable(path)
+        try:
+            fields = json.loads(path.read_bytes())
+        except json.JSONDecodeError as error:
+            message = f"this isn't valid JSON ({error.msg}). Mend it, or use an unedited record."
+            raise refusal(f"{path}, line {error.lineno}", message) from None
+        except (ValueError, RecursionError):
+            fields = None
+        if not (
+            isinstance(fields, dict)
+            and fields.get("format") == FORMAT
+            and isinstance(fields.get("format_version"), int)
+        ):
+            raise refusal(
+                path, "this isn't a run record. Give the .json file beside a run's output."
+            )
+        if fields["format_version"] > FORMAT_VERSION:
+            message = f"its format is {fields['format_version']}, from a later release."
+            raise refusal(path, f"{message} Update esg-xl.")
+        for part in ("inputs", "file"):
+            if not isinstance(fields.get(part), dict):
+                raise refusal(path, f'its "{part}" is missing. Use an unedited record.')
+        return cls(path, fields)
+
+    def read(self, name: str) -> Grid:
+        if name not in self.fields["inputs"]:
+            raise refusal(name, f"{self.path} doesn't hold it. Use an unedited record.")
+        return Values(self.fields["inputs"], f"{self.path},").read(name)
+
+    def describes(self, output: Path) -> bool:
+        """Whether a file is the one that this record was written with, byte for byte."""
+        file = self.fields["file"]
+        return bool(
+            file.get("bytes") == output.stat().st_size and file.get("sha256") == digest(output)
+        )
+
+
+def record_path(output: Path) -> Path:
+    return output.with_name(output.name + ".json")
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def check_replaceable(output: Path) -> None:
+    """Refuse to write over anything but an earlier run's output and record, as they were left."""
+    beside, record = record_path(output), None
+    fix = "Choose another name, or pass --overwrite."
+    if beside.is_file() and beside.stat().st_size:
+        try:
+            record = StoredRecord.open(beside)
+        except InputError:
+            message = "the run record would go here, but this file isn't one that we can replace."
+            raise refusal(beside, f"{message} {fix}") from None
+    if output.is_file() and output.stat().st_size and not (record and record.describes(output)):
+        found = "has changed since its run" if record else "exists, and has no run record beside it"
+        raise refusal(output, f"this file {found}. {fix}")
