@@ -1,6 +1,6 @@
 """A sheet described as data, so that any kind of book can write it."""
 
-import math
+import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -69,7 +69,8 @@ class Chart:
     x_title: str
     y_title: str
     y_format: str
-    label_every: int
+    x_step: int  # between labels: in years, or in rows if the categories are text
+    x_dates: bool = False
     shares: bool = False  # stacked areas that fill 0 to 1; otherwise lines on a log scale
 
 
@@ -124,11 +125,13 @@ class Page:
         self.declare(Area(row, 2), source)
 
     def paragraph(self, row: int, column: int, width: int, text: str, role: Role) -> None:
-        """Wrapped text. Excel doesn't fit a merged row's height, so it is estimated."""
-        per_line = sum(self.widths[column : column + width]) / 6.2
-        lines = sum(math.ceil(len(line) / per_line) for line in text.splitlines())
-        self.heights[row] = min(max(ROW_PIXELS, 17 * lines + 3), 540)
+        self.heights[row] = min(ROW_PIXELS * self.lines_for(text, column, width), 540)
         self.put(Area(row, column, 1, width), text, role)
+
+    def lines_for(self, text: str, column: int, width: int) -> int:
+        """About how many lines text wraps to. Excel doesn't fit the height of merged cells."""
+        per_line = int(sum(self.widths[column : column + width]) / 6.2)
+        return sum(len(textwrap.wrap(line, per_line)) or 1 for line in text.split("\n"))
 
     def reference(self, area: Area) -> str:
         return f"'{self.name}'!{address(area, fixed=True)}"

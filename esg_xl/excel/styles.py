@@ -9,8 +9,9 @@ REGIME_COLOURS = (PALE_BLUE, NAVY, "#C55A11", "#70AD47", "#FFC000", "#7F7F7F")
 FONT = {"font_name": "Calibri", "font_size": 10, "valign": "vcenter"}
 ALERT = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
 
-_INPUT = {"bg_color": "#FCE4D6", "border": 1, "border_color": "#FFFFFF", "locked": False}
-_COMPUTED = {"bg_color": "#DDEBF7", "border": 1, "border_color": "#FFFFFF", "font_color": NAVY}
+_TILE = {"bottom": 1, "bottom_color": "#FFFFFF", "right": 1, "right_color": "#FFFFFF"}
+_INPUT = _TILE | {"bg_color": "#FCE4D6", "locked": False}
+_COMPUTED = _TILE | {"bg_color": "#DDEBF7", "font_color": NAVY}
 _HEADING = {"bold": True, "font_size": 9, "font_color": NAVY, "shrink": True}
 STYLES: dict[Role, dict[str, Any]] = {
     Role.TITLE: {"bold": True, "font_size": 16, "font_color": "#FFFFFF", "bg_color": NAVY},
@@ -22,8 +23,7 @@ STYLES: dict[Role, dict[str, Any]] = {
         "bottom": 2,
         "bottom_color": NAVY,
     },
-    Role.GROUP: _HEADING
-    | {"align": "center", "bg_color": "#F2F2F2", "border": 1, "border_color": "#FFFFFF"},
+    Role.GROUP: _HEADING | _TILE | {"align": "center", "bg_color": "#F2F2F2"},
     Role.HEADING: _HEADING | {"align": "right"},
     Role.HEADING_TEXT: _HEADING | {"align": "left"},
     Role.LABEL: {"align": "left", "shrink": True},

@@ -6,7 +6,7 @@ from esg_xl.inputs.sources import Area
 def address(area: Area, fixed: bool = False) -> str:
     """C15, or C15:E15; with `fixed`, $C$15."""
     mark = "$" * fixed
-    corners = (area.row, area.column), (area.row + area.height - 1, area.column + area.width - 1)
+    corners = area.corners[:2], area.corners[2:]
     return ":".join(dict.fromkeys(f"{mark}{_letters(c)}{mark}{r + 1}" for r, c in corners))
 
 

@@ -16,6 +16,11 @@ class Area(NamedTuple):
     height: int = 1
     width: int = 1
 
+    @property
+    def corners(self) -> tuple[int, int, int, int]:
+        """The first row and column, then the last."""
+        return self.row, self.column, self.row + self.height - 1, self.column + self.width - 1
+
 
 @dataclass(frozen=True)
 class Unusable:

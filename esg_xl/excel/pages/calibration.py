@@ -1,6 +1,7 @@
 """Calibration: the choices for a fit, and then its estimates and regime probabilities."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -41,12 +42,12 @@ def calibration_page(
     chart = Area(3, _RIGHT, bottom - 3, _CHART_COLUMNS + 1)
 
     row = bottom + 1
-    page.section(row, 1, _RIGHT + _CHART_COLUMNS, "Notes")
-    for lines, role in ((warnings, Role.WARNING), (notes, Role.PROSE)):
-        for line in lines:
-            page.paragraph(row := row + 1, 1, _RIGHT + _CHART_COLUMNS, line, role)
+    for line in warnings:
+        page.paragraph(row, 1, _RIGHT + _CHART_COLUMNS, f"Warning: {line}", Role.WARNING)
+        row += 1
+    row += bool(warnings)
+    notes_end = _notes(page, row, notes)
     found, errors = fit.estimates, fit.standard_errors
-    row += 2
     breaks, page_top = [], 0
     for title, labels, values, spread in (
         ("Transitions, for one step", regimes, found.transitions, errors.transitions),
@@ -60,6 +61,7 @@ def calibration_page(
         if row + len(names) + 2 - page_top > 48:
             breaks.append(page_top := row)
         row = _correlations(page, row, regime, names, found.correlations[k], errors.correlations[k])
+    row = max(row, notes_end + 1)
     page.printed, page.page_breaks = Area(0, 0, row - 1, len(page.widths)), breaks
     _probabilities(page, row, chart, fit, regimes)
     return page
@@ -98,6 +100,16 @@ def _quality(page: Page, row: int, fit: Fit) -> int:
     return row + 1 + len(lines)
 
 
+def _notes(page: Page, row: int, notes: Sequence[str]) -> int:
+    page.section(row, 1, 3, "What was read")
+    row += 1
+    for note in notes:
+        area = Area(row, 1, page.lines_for(note, 1, 3), 3)
+        page.put(area, note, Role.PROSE)
+        row += area.height
+    return row
+
+
 def _estimates(
     page: Page,
     row: int,
@@ -121,19 +133,20 @@ def _estimates(
 def _correlations(
     page: Page, row: int, regime: str, names: Sequence[str], values: Floats, errors: Floats
 ) -> int:
-    title = f"Correlations in {regime}, with standard errors in brackets above the diagonal"
+    title = f"Correlations in {regime}, with standard errors above the diagonal"
     page.section(row, _RIGHT, len(page.widths) - _RIGHT, title)
     page.put_row(row + 1, _RIGHT + 1, range(1, len(names) + 1), Role.HEADING)
     for i, name in enumerate(names):
         at = row + 2 + i
         page.put(Area(at, _RIGHT), f"{i + 1}  {name}", Role.LABEL)
         page.put_row(at, _RIGHT + 1, values[i, : i + 1].tolist(), Role.COMPUTED, "0.000")
-        page.put_row(at, _RIGHT + 2 + i, errors[i, i + 1 :].tolist(), Role.PLAIN, "(0.000)")
+        page.put_row(at, _RIGHT + 2 + i, errors[i, i + 1 :].tolist(), Role.PLAIN, '"\u00b1"0.000')
     return row + 3 + len(names)
 
 
 def _probabilities(page: Page, row: int, chart: Area, fit: Fit, regimes: Sequence[str]) -> None:
     count, periods = len(regimes), fit.returns.periods
+    dated = periods[0] >= "1901"  # Excel's calendar starts in 1900
     page.section(
         row,
         _RIGHT,
@@ -145,7 +158,8 @@ def _probabilities(page: Page, row: int, chart: Area, fit: Fit, regimes: Sequenc
     page.put(Area(row + 2, _RIGHT), "Period", Role.HEADING_TEXT)
     page.put_row(row + 2, _RIGHT + 1, [*regimes] * 2, Role.HEADING)
     for i, chances in enumerate(np.c_[fit.smoothed, fit.filtered].tolist()):
-        page.put(Area(row + 3 + i, _RIGHT), periods[i], Role.LABEL)
+        period = date.fromisoformat((periods[i] + "-01")[:10]) if dated else periods[i]
+        page.put(Area(row + 3 + i, _RIGHT), period, Role.LABEL, "yyyy-mm-dd"[: len(periods[i])])
         page.put_row(row + 3 + i, _RIGHT + 1, chances, Role.COMPUTED, "0.0%")
     per_year = fit.returns.steps_per_year
     page.charts.append(
@@ -160,7 +174,8 @@ def _probabilities(page: Page, row: int, chart: Area, fit: Fit, regimes: Sequenc
             x_title="",
             y_title="Smoothed probability",
             y_format="0%",
-            label_every=per_year * -(-len(periods) // (9 * per_year)),
+            x_step=-(-len(periods) // (12 * per_year)) * (1 if dated else per_year),
+            x_dates=dated,
             shares=True,
         )
     )

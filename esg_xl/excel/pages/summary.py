@@ -42,7 +42,7 @@ def summary_pages(run: Run, record: Record, summary: Summary, linked_file: str) 
     last = _table(
         page,
         first,
-        "Annual log returns, over all scenarios and years",
+        "Annual log returns over all scenarios and years: mean, volatility and percentiles",
         summary.series,
         ["Mean", "Volatility", *_HEADINGS],
         returns.tolist(),
@@ -51,7 +51,7 @@ def summary_pages(run: Run, record: Record, summary: Summary, linked_file: str) 
     names = Area(first + 2, _RIGHT, len(summary.series))
     page.drop_downs.append((Area(top + 1, _RIGHT), names))
     years = run.timeline.years
-    title = f"What 1 grows to in {years} year{'s' * (years > 1)}"
+    title = f"What 1 grows to in {years} year{'s' * (years > 1)}: percentiles"
     last = _table(
         page,
         last + 1,
@@ -120,9 +120,9 @@ def _table(
     values: Sequence[Sequence[object]],
     shown: str,
 ) -> int:
-    """A table whose percentiles are in the last columns. Returns the row below it."""
+    """Returns the row below the table."""
     page.section(row, _RIGHT, _WIDTH, title)
-    first = _RIGHT + _WIDTH - len(headings)
+    first = _RIGHT + 1
     page.put_row(row + 1, first, headings, Role.HEADING)
     for i, (label, cells) in enumerate(zip(labels, values, strict=True), row + 2):
         page.put(Area(i, _RIGHT), label, Role.LABEL)
@@ -188,6 +188,6 @@ def _funnel(page: Page, row: int, chart: Area, names: Area, source: Page, summar
             x_title="Year",
             y_title="Wealth (log scale)",
             y_format="General",
-            label_every=next(step for step in (1, 2, 5, 10, 20) if points <= 15 * step),
+            x_step=next(step for step in (1, 2, 5, 10, 20) if points <= 15 * step),
         )
     )

@@ -1,0 +1,54 @@
+"""Native Excel charts, through XlsxWriter."""
+
+from typing import Any
+
+from esg_xl.excel.page import ROW_PIXELS, Chart, Page
+from esg_xl.excel.styles import GREY, NAVY, RULE
+
+_SMALL = {"size": 9, "color": GREY, "bold": False}
+_AXIS = {"num_font": _SMALL, "name_font": _SMALL, "line": {"color": RULE}}
+
+
+def native_chart(book: Any, page: Page, spec: Chart) -> Any:
+    kind, subtype = ("area", "stacked") if spec.shares else ("scatter", "straight")
+    chart = book.add_chart({"type": kind, "subtype": subtype})
+    for trace in spec.traces:
+        line = {"color": trace.colour, "width": trace.weight}
+        line |= {"dash_type": "dash"} if trace.dashed else {}
+        chart.add_series(
+            {
+                "name": [page.name, trace.values.row - 1, trace.values.column],
+                "categories": [page.name, *spec.categories.corners],
+                "values": [page.name, *trace.values.corners],
+            }
+            | ({"fill": {"color": trace.colour}} if spec.shares else {"line": line})
+        )
+    chart.set_x_axis(_AXIS | _x_scale(spec) | {"name": spec.x_title})
+    chart.set_y_axis(
+        _AXIS
+        | {"name": spec.y_title, "num_format": spec.y_format}
+        | {"major_gridlines": {"visible": True, "line": {"color": RULE}}}
+        | ({"min": 0, "max": 1, "major_unit": 0.25} if spec.shares else {"log_base": 10})
+        | {"crossing": "min"}
+    )
+    chart.set_title({"name": spec.title, "name_font": {"size": 11, "color": NAVY}})
+    chart.set_legend({"position": "bottom" if spec.shares else "right", "font": _SMALL})
+    chart.set_chartarea({"border": {"color": RULE}})
+    top, left, bottom, right = spec.area.corners
+    height = sum(page.heights.get(row, ROW_PIXELS) for row in range(top, bottom + 1))
+    chart.set_size({"width": sum(page.widths[left : right + 1]) - 2, "height": height - 2})
+    return chart
+
+
+def _x_scale(spec: Chart) -> dict[str, Any]:
+    step = spec.x_step
+    if spec.x_dates:
+        return {
+            "date_axis": True,
+            "major_unit": step,
+            "major_unit_type": "years",
+            "num_format": "yyyy",
+        }
+    if spec.shares:
+        return {"interval_unit": step, "interval_tick": step}
+    return {"min": 0, "max": spec.categories.height - 1, "major_unit": step}
