@@ -1,0 +1,54 @@
+"""The files that are made from the code. `python -m tests.generated` writes them again."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+from esg_xl.excel import commands
+from esg_xl.excel.book import FORMAT_VERSION
+from esg_xl.excel.pages.calibration import CHOICES
+from esg_xl.models.regime import inputs
+from esg_xl.runs import settings
+from tests.spreadsheets import convert
+
+ROOT = Path(__file__).parent.parent
+WORKBOOK, REFERENCE = ROOT / "workbook" / "ESG.xlsx", ROOT / "docs" / "inputs.md"
+GROUPS = {
+    "Run settings": (*settings.INPUTS, FORMAT_VERSION),
+    "The regime model": [f for f in inputs.INPUTS if f not in inputs.CORRELATIONS[1:]],
+    "Calibration": CHOICES,
+}
+
+
+def reference():
+    lines = [
+        "# Inputs",
+        "",
+        "Each input is a workbook-level name. Regimes 2 to 6 have `esg_correlation_2` and so on.",
+        "The name `esg_history` marks the History sheet, so that it can be renamed.",
+    ]
+    for title, fields in GROUPS.items():
+        lines += ["", f"## {title}", "", "| Name | Label | Enter | Default | Meaning |"]
+        lines.append("|---|---|---|---|---|")
+        for field in fields:
+            enter = [field.kind.allowed, field.shape, "or leave empty" * field.optional]
+            default = "" if field.default is None else field.default
+            cells = (
+                f"`{field.name}`",
+                field.label,
+                "; ".join(filter(None, enter)),
+                default,
+                field.help,
+            )
+            lines.append("| " + " | ".join(map(str, cells)) + " |")
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    REFERENCE.write_bytes(reference().encode())
+    commands.new(WORKBOOK, overwrite=True)
+    with tempfile.TemporaryDirectory() as folder:
+        pdf = convert(WORKBOOK, "pdf", Path(folder))
+        crop = ["-r", "150", "-x", "50", "-y", "65", "-W", "1655", "-H", "685"]
+        picture = ROOT / "docs" / "one-page-input"
+        subprocess.run(["pdftoppm", "-png", "-singlefile", *crop, pdf, picture], check=True)
