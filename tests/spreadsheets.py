@@ -43,7 +43,7 @@ def contents(path):
 
 
 def convert(path, suffix, folder):
-    """Open a workbook in LibreOffice, which calculates formulas that have no result, and save it."""
+    """Save a workbook from LibreOffice, which calculates the formulas that have no result."""
     profile = f"-env:UserInstallation={(folder / 'profile').resolve().as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", suffix, "--outdir", folder, path]
     subprocess.run(command, check=True, capture_output=True, timeout=180)

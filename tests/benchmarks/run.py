@@ -50,9 +50,8 @@ def peak_megabytes(*arguments):
 
 
 def main(scale):
-    print(
-        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}"
-    )
+    versions = f"Python {platform.python_version()}, NumPy {np.__version__}"
+    print(f"{platform.machine()}, {os.cpu_count()} cores, {versions}")
     scenarios = round(10_000 * scale)
     print(f"\n{scenarios:,} scenarios in memory, beside standard_normal drawing as many numbers")
     for label, inputs in {

@@ -1,0 +1,64 @@
+import os
+import shutil
+import signal
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from esg_xl import cli
+from esg_xl.excel import commands
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+def needs(present, what):
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    needs(folder.is_dir(), "the market data in ../shared/data")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def seven_indices(data):
+    return data / "clean" / "seven_indices_monthly.csv"
+
+
+@pytest.fixture(scope="session")
+def office(tmp_path_factory):
+    """A folder for LibreOffice's profile and output."""
+    needs(shutil.which("soffice") and shutil.which("pdfinfo"), "LibreOffice and poppler")
+    return tmp_path_factory.mktemp("office")
+
+
+@pytest.fixture(scope="session")
+def template(tmp_path_factory):
+    path = tmp_path_factory.mktemp("template") / "ESG.xlsx"
+    commands.new(path)
+    return path
+
+
+@pytest.fixture
+def esg(tmp_path, monkeypatch, capsys):
+    """Run a command in an empty folder, and check its exit status."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+
+    def command(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["esg-xl", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as leaving:
+            cli.main()
+        printed = capsys.readouterr()
+        assert leaving.value.code == status, printed.err
+        return SimpleNamespace(out=printed.out, err=printed.err)
+
+    return command

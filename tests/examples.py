@@ -1,0 +1,57 @@
+"""Runs and simulated histories for tests. The histories owe nothing to the code under test."""
+
+import numpy as np
+import pandas as pd
+
+from esg_xl.excel import running
+from esg_xl.excel.templates import template_inputs
+from esg_xl.inputs.sources import Values
+from esg_xl.models.families import REGIME
+from esg_xl.models.regime.evidence import Returns
+
+MONTHLY_MEANS, MONTHLY_DEVIATIONS, CORRELATIONS = (0.01, -0.01), (0.025, 0.07), (0.3, 0.7)
+TRANSITIONS = ((0.95, 0.05), (0.10, 0.90))
+
+
+def job_and_record(**changes):
+    values = template_inputs() | {f"esg_{name}": value for name, value in changes.items()}
+    return running.read(Values(values), REGIME, is_book=False)
+
+
+def job(**changes):
+    return job_and_record(**changes)[0]
+
+
+def one_index(means, volatilities, transitions):
+    """The inputs of a model with a single index."""
+    count = len(means)
+    return {
+        "indices": ["A"],
+        "means": [means],
+        "volatilities": [volatilities],
+        "transitions": transitions,
+        **{f"correlation_{k}": 1 for k in range(1, count + 1)},
+    }
+
+
+def log_returns(months=360, series=1, seed=1):
+    """[month, series] from two regimes with the parameters above."""
+    random, state, rows = np.random.default_rng(seed), 0, []
+    for _ in range(months):
+        state = int(random.random() > TRANSITIONS[state][0])
+        common, own = random.standard_normal(), random.standard_normal(series)
+        z = np.sqrt(CORRELATIONS[state]) * common + np.sqrt(1 - CORRELATIONS[state]) * own
+        rows.append(MONTHLY_MEANS[state] + MONTHLY_DEVIATIONS[state] * z)
+    return np.array(rows)
+
+
+def as_returns(values):
+    names = tuple(f"S{j}" for j in range(1, values.shape[1] + 1))
+    return Returns(names, tuple(map(str, range(len(values)))), values, 12)
+
+
+def prices(names=("A",), months=360, seed=1):
+    """Month-end prices from 1989-12."""
+    levels = np.pad(log_returns(months, len(names), seed), ((1, 0), (0, 0))).cumsum(axis=0)
+    days = pd.date_range("1989-12-31", periods=months + 1, freq="ME", name="Date")
+    return pd.DataFrame(100 * np.exp(levels), days, list(names))

@@ -1,0 +1,83 @@
+"""What only a real process shows."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+COMMAND = [sys.executable, "-m", "esg_xl"]
+posix = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and terminals")
+
+
+def test_the_demo_names_files_that_it_wrote(esg):
+    listed = esg("demo", "a folder").out.split("Open these")[1].splitlines()[1:]
+    assert {line.split()[0] for line in listed} == {p.name for p in Path("a folder").iterdir()} - {
+        "scenarios.csv.json"
+    }
+    assert Path("a folder/scenarios.csv").read_text().count("\n") == 500_001
+
+
+def test_help_loads_no_numerical_library():
+    printed = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"], capture_output=True, text=True
+    )
+    assert "calibrate" in printed.stdout
+    assert not {"numpy", "numba", "pandas", "polars"} & set(printed.stderr.split())
+
+
+def test_bad_input_exits_with_2_and_no_traceback(tmp_path):
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    printed = subprocess.run(
+        [*COMMAND, "run", "é.xlsx"], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert (printed.returncode, printed.stdout) == (2, "")
+    assert printed.stderr == "\\xe9.xlsx: there is no such file. Check the name and the folder.\n"
+
+
+@posix
+@pytest.mark.parametrize("name", ["s.csv", "s.parquet"])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_stopped_run_leaves_no_file(template, tmp_path, name, stop):
+    arguments = [
+        "run",
+        template,
+        "--set",
+        "scenarios=100000",
+        "--set",
+        "steps_per_year=365",
+        "--out",
+        name,
+    ]
+    with subprocess.Popen(
+        [*COMMAND, *arguments],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while process.poll() is None and not list(tmp_path.glob("*.part")):
+            time.sleep(0.05)
+        time.sleep(2)  # into the writing itself
+        process.send_signal(stop)
+        assert b"Traceback" not in process.communicate(timeout=120)[1]
+    assert process.returncode == 128 + stop
+    assert not list(tmp_path.iterdir())
+
+
+@posix
+def test_a_terminal_shows_progress(template, tmp_path):
+    ours, theirs = os.openpty()
+    arguments = ["run", template, "--set", "scenarios=3000", "--out", "s.parquet"]
+    environment, shown = os.environ | {"TERM": "xterm"}, b""
+    with subprocess.Popen(
+        [*COMMAND, *arguments], cwd=tmp_path, env=environment, stdout=theirs, stderr=theirs
+    ):
+        os.close(theirs)
+        while b"Wrote" not in shown:
+            shown += os.read(ours, 4096)
+    os.close(ours)
+    assert b"Simulating" in shown
+    assert b"100%" in shown

@@ -1,0 +1,28 @@
+"""Files that a release wrote must keep opening, and their seeds must keep their scenarios."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import esg_xl
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize(
+    ("source", "scenarios"),
+    [
+        ("format-1.xlsx", "plain.csv"),
+        *((path.name, path.stem) for path in sorted(STORED.glob("*.csv.json"))),
+    ],
+)
+def test_stored_inputs_give_their_stored_scenarios(source, scenarios):
+    expected = pd.read_csv(STORED / scenarios, index_col=[0, 1], float_precision="round_trip")
+    pd.testing.assert_frame_equal(esg_xl.simulate(STORED / source), expected, check_exact=True)
+
+
+def test_a_stored_workbook_can_be_calibrated_again():
+    with pytest.warns(esg_xl.EsgWarning, match="simulated sample"):
+        fit = esg_xl.calibrate(STORED / "format-1.xlsx")
+    assert (fit.observations, len(fit.means)) == (384, 7)
