@@ -60,7 +60,7 @@ def fit_as_text(result: Calibrated) -> str:
 
     return "\n".join(
         [
-            result.inputs["esg_basis"],
+            result.basis,
             f"{fit.observations:,} returns: {counts}",
             f"Log-likelihood {fit.log_likelihood:.4f}, AIC {fit.aic:.1f}, BIC {fit.bic:.1f}",
             "Standard errors are in brackets.",

@@ -22,6 +22,13 @@ def job(**changes):
     return job_and_record(**changes)[0]
 
 
+def read_scenarios(path):
+    """A CSV to the last bit, which not every release of pandas' own parser gives."""
+    rows = pd.read_csv(path, dtype=str)
+    numbers = rows.astype(dict.fromkeys(rows, float) | dict.fromkeys(rows.columns[:3], "int64"))
+    return numbers.set_index(list(rows.columns[:2]))
+
+
 def one_index(means, volatilities, transitions):
     """The inputs of a model with a single index."""
     count = len(means)

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import esg_xl
-from tests.examples import one_index, prices
+from tests.examples import one_index, prices, read_scenarios
 from tests.spreadsheets import named_values
 
 
@@ -22,7 +22,7 @@ def test_the_public_names():
 
 def test_simulate_gives_the_commands_scenarios(esg, template):
     esg("run", template, "--set", "scenarios=30", "--out", "s.csv")
-    expected = pd.read_csv("s.csv", index_col=[0, 1], float_precision="round_trip")
+    expected = read_scenarios("s.csv")
     for found in (
         esg_xl.simulate(scenarios=30),
         esg_xl.simulate(template, esg_scenarios=30),
@@ -50,9 +50,9 @@ def test_a_table_is_fitted_as_its_file_is(tmp_path):
 def test_a_calibration_runs_as_its_saved_workbook_does(tmp_path):
     fit = esg_xl.calibrate(prices("AB"))
     fit.save(tmp_path / "ESG.xlsx")
-    assert named_values(tmp_path / "ESG.xlsx", "esg_means")[1][0] == fit.means.loc["B", "Good"]
+    assert_allclose(np.array(named_values(tmp_path / "ESG.xlsx", "esg_means"))[:, :2], fit.means)
     esg_xl.run(fit, scenarios=5, out=tmp_path / "s.csv", report=tmp_path / "r.xlsx")
-    found = pd.read_csv(tmp_path / "s.csv", index_col=[0, 1], float_precision="round_trip")
+    found = read_scenarios(tmp_path / "s.csv")
     assert found.equals(esg_xl.simulate(tmp_path / "ESG.xlsx", scenarios=5))
 
 

@@ -62,7 +62,10 @@ def test_a_stopped_run_leaves_no_file(template, tmp_path, name, stop):
             time.sleep(0.05)
         time.sleep(2)  # into the writing itself
         process.send_signal(stop)
-        assert b"Traceback" not in process.communicate(timeout=120)[1]
+        try:
+            assert b"Traceback" not in process.communicate(timeout=90)[1]
+        finally:
+            process.kill()
     assert process.returncode == 128 + stop
     assert not list(tmp_path.iterdir())
 
@@ -81,3 +84,21 @@ def test_a_terminal_shows_progress(template, tmp_path):
     os.close(ours)
     assert b"Simulating" in shown
     assert b"100%" in shown
+
+
+@posix
+@pytest.mark.parametrize("output", [("--out", "s.csv"), ("--out", "s.parquet"), ()])
+def test_a_disk_that_fills_gets_a_message_and_leaves_no_file(template, tmp_path, output):
+    import resource
+
+    printed = subprocess.run(
+        [*COMMAND, "run", template, "--report", "results.xlsx", *output],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        timeout=120,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (5_000_000,) * 2),
+    )
+    assert (printed.returncode, printed.stderr.count("\n")) == (2, 1), printed.stderr
+    assert "it can't be written" in printed.stderr
+    assert not list(tmp_path.iterdir())

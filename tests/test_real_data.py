@@ -83,3 +83,15 @@ def test_from_real_history_to_10000_scenarios(esg, seven_indices):
     shares = np.mean([np.linalg.matrix_power(p, step)[0] for step in range(1, 601)], axis=0)
     by_scenario = rows.groupby("Scenario").mean().iloc[:, 2:]
     assert (abs(by_scenario.mean() - shares @ fit["means"]) < 4 * by_scenario.sem()).all()
+
+
+def test_a_benchmark_fit_whose_scenarios_would_miss_the_history_says_so(seven_indices):
+    names = ["Russell 2000", "S&P 500"]
+    history = 12 * np.log(pd.read_csv(seven_indices)[names[1]]).diff().mean()
+    with pytest.warns(esg_xl.EsgWarning, match="will differ from the history") as told:
+        fit = esg_xl.calibrate(seven_indices, columns=names)
+    long_run = np.linalg.matrix_power(fit.transitions, 4096)[0] @ fit.means.loc[names[1]]
+    assert f"S&P 500 has mean {long_run:.1%} for {history:.1%}" in str(told[0].message)
+    joint = esg_xl.calibrate(seven_indices, columns=names, method="joint")
+    long_run = np.linalg.matrix_power(joint.transitions, 4096)[0] @ joint.means.loc[names[1]]
+    assert long_run == approx(history, abs=0.005)  # the gap at which benchmark warns

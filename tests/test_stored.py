@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import esg_xl
+from tests.examples import read_scenarios
 
 STORED = Path(__file__).parent / "stored"
 
@@ -18,7 +19,7 @@ STORED = Path(__file__).parent / "stored"
     ],
 )
 def test_stored_inputs_give_their_stored_scenarios(source, scenarios):
-    expected = pd.read_csv(STORED / scenarios, index_col=[0, 1], float_precision="round_trip")
+    expected = read_scenarios(STORED / scenarios)
     pd.testing.assert_frame_equal(esg_xl.simulate(STORED / source), expected, check_exact=True)
 
 

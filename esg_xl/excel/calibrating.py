@@ -22,6 +22,7 @@ from esg_xl.runs import settings
 @dataclass(frozen=True)
 class Calibrated:
     fit: Fit
+    basis: str
     inputs: dict[str, Any]  # every input, with the fit in place
     history: Sequence[Column]
     notes: Sequence[str]
@@ -57,13 +58,14 @@ def calibrate(source: Source, tables: Sequence[list[Column]], origin: str) -> Ca
         warnings.append("The fitted steps don't make whole months, so output is now every step.")
     if asked.columns:  # as the History sheet will head them
         values[options.COLUMNS.name] = "; ".join(returns.names)
+    if warnings:  # the basis follows the parameters into every report
+        values[inputs.BASIS.name] += ", with warnings on its Calibration sheet"
     settings.read_run(Reader(Values(values, "The fitted")), inputs.read_model)
-    return Calibrated(fitted, values, columns, notes, warnings)
+    return Calibrated(fitted, basis, values, columns, notes, warnings)
 
 
 def write_calibration(book: Book, result: Calibrated) -> None:
     choices = {field.name: result.inputs[field.name] for field in CHOICES}
-    basis = result.inputs[inputs.BASIS.name]
     book.write(one_page_input(result.inputs))
     book.write(history_page(result.history))
-    book.write(calibration_page(choices, result.fit, basis, result.notes, result.warnings))
+    book.write(calibration_page(choices, result.fit, result.basis, result.notes, result.warnings))

@@ -10,7 +10,6 @@ from typing import Any
 
 import openpyxl
 from openpyxl.utils.cell import range_boundaries
-from openpyxl.utils.escape import unescape
 
 from esg_xl.errors import InputError, refusal
 from esg_xl.inputs.addresses import address
@@ -129,7 +128,9 @@ def _value(cell: Any) -> object:
         return Unusable(f"the error {cell.value}")
     if cell.value is None:
         return None if cell.data_type in ("s", "str") else _NOT_CALCULATED
-    return unescape(cell.value) if isinstance(cell.value, str) else cell.value
+    if isinstance(cell.value, str):  # openpyxl leaves control characters as the file spells them
+        return re.sub("_x(00[01][0-9A-F])_", lambda code: chr(int(code[1], 16)), cell.value)
+    return cell.value
 
 
 def _grid(values: list[list[object]], sheet: str, origin: Area) -> Grid:

@@ -61,6 +61,12 @@ def frequency_of(days: Days) -> str | None:
     return None
 
 
+def trading_week(days: Days) -> str:
+    """The weekdays that daily dates usually fall on, from Monday, such as 1111100."""
+    counts = np.bincount((days.astype(np.int64) + 3) % 7, minlength=7)
+    return "".join(str(int(count > counts.max() / 2)) for count in counts)
+
+
 def period_of(days: Days, frequency: str) -> Integers:
     """Consecutive periods get consecutive numbers. A week runs from Monday to Sunday."""
     if frequency in _MONTHS_IN:

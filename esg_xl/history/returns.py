@@ -1,5 +1,6 @@
 """Dated series joined by period, as log returns. A gap never becomes a one-period return."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,7 +14,8 @@ from esg_xl.history.table import Column
 from esg_xl.models.regime.evidence import Returns
 
 _STEPS_PER_YEAR = dict(zip(FREQUENCIES, (252, 52, 12, 4, 1), strict=True))
-_LONGEST_CLOSURE = 7  # days; a market that is silent for longer has a gap in its record
+_LONGEST_HOLIDAY = 3  # trading days; a market that is silent for longer has a gap in its record
+_EVERY_DAY = "1111111"
 _LARGE_LOG_RETURN = 0.6  # a little short of halving or doubling
 
 
@@ -25,9 +27,11 @@ def to_returns(
     frequency = _frequency(series, asked.frequency)
     reduced = [_by_period(each, frequency, notes) for each in series]
     calendar = np.unique(np.concatenate([periods for periods, _ in reduced]))
-    per_year = _STEPS_PER_YEAR[frequency]
+    per_year, gaps = _STEPS_PER_YEAR[frequency], np.zeros(0, np.int64)
     if frequency == DAILY:
-        per_year = per_year if np.is_busday(calendar.astype("M8[D]")).mean() > 0.8 else 365
+        week, days = _shared_week(series), calendar.astype("M8[D]")
+        per_year = 365 if week == _EVERY_DAY else round(per_year * week.count("1") / 5)
+        gaps = 1 + np.flatnonzero(np.busday_count(days[:-1] + 1, days[1:], week) > _holiday(week))
     elif len(calendar):
         calendar = np.arange(calendar[0], calendar[-1] + 1)
     values = np.full((len(calendar), len(series)), np.nan)
@@ -35,7 +39,7 @@ def to_returns(
         values[np.searchsorted(calendar, periods), j] = logs
         if series[j].kind == PRICES:
             values[:, j] = np.diff(values[:, j], prepend=np.nan)
-            values[1:, j][np.diff(calendar) > (1 if per_year == 365 else _LONGEST_CLOSURE)] = np.nan
+            values[gaps, j] = np.nan
     names = tuple(column.name for column in columns)
     filled = np.flatnonzero(~np.isnan(values).all(axis=1))
     if not len(filled):
@@ -56,6 +60,12 @@ def _read_all(columns: Sequence[Column], asked: options.Options) -> list[Series]
             problems += list(error.problems)
     if problems:
         raise InputError(*problems)
+    if asked.units != AUTO == asked.values and all(each.kind == PRICES for each in series):
+        raise refusal(
+            series[0].column.name,
+            f"its values look like prices, but the units of returns are set to {asked.units}. "
+            f"Say which they are with {how_to_set(options.VALUES)}.",
+        )
     # Calm returns in percent look like decimals, so a file that seems to hold both is in doubt.
     units = {each.units: each.column for each in series if each.units}
     if len(units) > 1 and asked.units == AUTO:
@@ -127,20 +137,35 @@ def _finished_rows(series: Series) -> int:
 def _whole_in_days(
     series: Series, frequency: str, periods: Integers, firsts: Integers, lasts: Integers
 ) -> Flags:
-    days = series.days
+    days, week = series.days, dates.trading_week(series.days)
     starts, stops = dates.first_day(periods, frequency), dates.first_day(periods + 1, frequency)
-    whole: Flags = (stops - days[lasts]).astype(int) <= _LONGEST_CLOSURE
+    left = np.busday_count(days[lasts] + 1, stops, week)
+    whole: Flags = left <= _holiday(week)
     # The last period is over when no trading day is left in it, or the next row comes after it.
     following = series.column.days[series.column.days > days[-1]][:1]
-    week = "1111100" if np.is_busday(days).mean() > 0.8 else "1111111"
-    left = np.busday_count(days[-1] + 1, stops[-1], week)
-    whole[-1] &= not left or bool((following >= stops[-1]).any())
+    whole[-1] &= not left[-1] or bool((following >= stops[-1]).any())
     if series.kind != PRICES:
-        apart = np.diff(days, prepend=days[0]).astype(int)
-        apart[firsts] = (days[firsts] - starts).astype(int)
-        whole &= np.maximum.reduceat(apart, firsts) <= _LONGEST_CLOSURE
-        whole[0] &= np.busday_count(starts[0], days[0], week) <= 1  # such as New Year's Day
+        missed = np.busday_count(np.r_[starts[:1], days[:-1] + 1], days, week)
+        missed[firsts] = np.busday_count(starts, days[firsts], week)
+        whole &= np.maximum.reduceat(missed, firsts) <= _holiday(week)
+        whole[0] &= missed[0] <= 1  # such as New Year's Day
     return whole
+
+
+def _holiday(week: str) -> int:
+    return 0 if week == _EVERY_DAY else _LONGEST_HOLIDAY
+
+
+def _shared_week(series: list[Series]) -> str:
+    weeks = {dates.trading_week(each.days): each.column.name for each in reversed(series)}
+    (week, name), *others = weeks.items()
+    if others:
+        raise refusal(
+            name,
+            f"it trades on other days of the week than {others[0][1]}, so they have no common "
+            f"daily step. Choose weekly or monthly with {how_to_set(options.FREQUENCY)}.",
+        )
+    return week
 
 
 def _describe(returns: Returns, series: list[Series], frequency: str, notes: list[str]) -> None:
@@ -150,6 +175,12 @@ def _describe(returns: Returns, series: list[Series], frequency: str, notes: lis
         f"Read {len(series)} series of {' and '.join(dict.fromkeys(forms))}, which give "
         f"{len(returns.periods):,} {frequency} log returns from {returns.span}.",
     )
+    if any(each.frequency == DAILY for each in series):
+        notes.append(f"Up to {_LONGEST_HOLIDAY} weekdays in a row with no value count as holidays.")
+    if any(s.frequency == MONTHLY and (s.days == s.days.astype("M8[M]")).all() for s in series):
+        notes.append(
+            "A value dated on the first of a month counts as that month's close or return."
+        )
     for name, column in zip(returns.names, returns.values.T, strict=True):
         seen = np.flatnonzero(~np.isnan(column))
         if 0 < len(seen) < len(column):
@@ -169,6 +200,14 @@ def _question(
             "The returns were taken as simple returns. If they are log returns, say so with "
             f"{how_to_set(options.VALUES)}."
         )
+    levels = [each.column.name for each in series if each.kind == PRICES and asked.values == AUTO]
+    if len(levels) == len(series):  # otherwise they stand among returns, and all are in doubt
+        levels = [name for name in levels if _sounds_like_a_rate(name)]
+    if levels:
+        warnings.append(
+            f"{', '.join(levels)}: taken as prices, though they may be returns or yields. Say "
+            f"which with {how_to_set(options.VALUES)}."
+        )
     limit = _LARGE_LOG_RETURN * (2 if returns.steps_per_year < 12 else 1)
     for name, column in zip(returns.names, np.nan_to_num(returns.values.T), strict=True):
         if abs(column[at := int(np.abs(column).argmax())]) > limit:
@@ -176,3 +215,9 @@ def _question(
                 f"{name}: the log return of {returns.periods[at]} is {column[at]:.0%}. Check for a "
                 "mistyped value, the wrong units, or a share split that wasn't adjusted for."
             )
+
+
+def _sounds_like_a_rate(name: str) -> bool:
+    words = set(re.findall("[a-z]+|%", name.casefold()))
+    rate, level = {"return", "returns", "yield", "rate", "%"}, {"index", "price", "total", "high"}
+    return bool(words & rate) and not words & level

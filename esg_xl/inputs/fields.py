@@ -5,7 +5,7 @@ import math
 import re
 from dataclasses import dataclass
 from numbers import Real
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 Value_co = TypeVar("Value_co", covariant=True)
 
@@ -26,6 +26,16 @@ def to_number(value: object) -> float | None:
     except OverflowError:
         return None
     return number if math.isfinite(number) else None
+
+
+def as_typed(value: Any) -> Any:
+    """Numbers, in lists or not, to the 15 digits that every spreadsheet program keeps.
+
+    So saving a workbook again doesn't change its scenarios, even in their last bit.
+    """
+    if isinstance(value, list):
+        return [as_typed(each) for each in value]
+    return float(f"{value:.15g}") if isinstance(value, float) else value
 
 
 class Kind(Protocol[Value_co]):

@@ -3,8 +3,12 @@
 import csv
 import io
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO
+from queue import Full, Queue
+from typing import TYPE_CHECKING, BinaryIO
 
 from esg_xl.errors import refusal
 from esg_xl.models.interface import Block
@@ -68,27 +72,37 @@ def _write_csv(run: Run, blocks: Iterator[Block], file: BinaryIO) -> None:
 
 
 def _write_parquet(run: Run, blocks: Iterator[Block], file: BinaryIO) -> None:
+    """Polars pulls its rows, and is deaf to signals meanwhile, so it gets a thread of its own."""
     import polars
     from polars.io.plugins import register_io_source
 
-    counts = len(run.headings) - len(run.model.series)
-    schema = {
-        name: polars.Int64 if i < counts else polars.Float64 for i, name in enumerate(run.headings)
-    }
-    failures: list[BaseException] = []
+    first = to_frame(run, next(blocks))
+    waiting: Queue[polars.DataFrame | None] = Queue(maxsize=1)
 
-    def frames(*_: Any) -> Iterator[polars.DataFrame]:
+    def frames(*_: object) -> Iterator[polars.DataFrame]:
+        while (frame := waiting.get()) is not None:
+            yield frame
+
+    source = register_io_source(frames, schema=first.schema)
+    rows = max(1_000, 1_000_000 // first.width)
+    with ThreadPoolExecutor(1) as pool:
+        sink = pool.submit(source.sink_parquet, file, compression="snappy", row_group_size=rows)
+
+        def hand_over(frame: polars.DataFrame | None) -> bool:
+            while not sink.done():
+                with suppress(Full):
+                    waiting.put(frame, timeout=0.1)
+                    return True
+            return False
+
         try:
-            yield from (to_frame(run, block) for block in blocks)
-        except Exception as error:  # polars would hide its type
-            failures.append(error)
-
-    rows = max(1_000, 1_000_000 // len(schema))
-    try:
-        register_io_source(frames, schema=schema).sink_parquet(
-            file, compression="snappy", row_group_size=rows
-        )
-    except polars.exceptions.ComputeError as error:
-        raise OSError(str(error)) from error
-    if failures:
-        raise failures[0]
+            for frame in chain([first], (to_frame(run, block) for block in blocks)):
+                if not hand_over(frame):
+                    break
+        finally:
+            if not hand_over(None) and waiting.empty():
+                waiting.put(None)  # frees a reader that outlived the failed sink
+        try:
+            sink.result()
+        except polars.exceptions.ComputeError as error:
+            raise OSError(str(error)) from error

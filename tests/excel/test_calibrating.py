@@ -6,10 +6,14 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 from tests.examples import prices
 from tests.spreadsheets import edit, named_values
+
+
+def assert_same(page, fitted):
+    assert_allclose(page, fitted, rtol=1e-14)  # the page has 15 digits
 
 
 def calibrate(esg, *arguments):
@@ -39,13 +43,11 @@ def test_the_page_holds_the_fit_for_any_number_of_series(esg, series, regimes):
     }
     assert page["indices"].ravel().tolist() == names
     assert page["means"].shape == (series, 3 if regimes == 2 else regimes)
-    assert_array_equal(page["means"].T[:regimes], fit["means"])
-    assert_array_equal(page["volatilities"].T[:regimes], fit["volatilities"])
-    assert_array_equal(page["transitions"][:regimes, :regimes], fit["transitions"])
+    assert_same(page["means"].T[:regimes], fit["means"])
+    assert_same(page["volatilities"].T[:regimes], fit["volatilities"])
+    assert_same(page["transitions"][:regimes, :regimes], fit["transitions"])
     for k in range(regimes):
-        assert_array_equal(
-            named_values("ESG.xlsx", f"esg_correlation_{k + 1}"), fit["correlations"][k]
-        )
+        assert_same(named_values("ESG.xlsx", f"esg_correlation_{k + 1}"), fit["correlations"][k])
     esg(
         "run", "ESG.xlsx", "--set", "scenarios=3", "--set", "start_regime=current", "--out", "s.csv"
     )

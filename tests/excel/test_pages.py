@@ -116,10 +116,7 @@ def test_a_workbook_saved_by_libreoffice_runs_with_its_formulas(esg, template, t
     )
     esg("run", saved, "--out", "saved.csv")
     esg("run", template, "--set", "scenarios=5", "--out", "s.csv")
-    found, expected = (
-        np.loadtxt(name, delimiter=",", skiprows=1) for name in ("saved.csv", "s.csv")
-    )
-    assert_allclose(found, expected, atol=1e-13)  # it saves 15 digits
+    assert Path("saved.csv").read_bytes() == Path("s.csv").read_bytes()
 
 
 def test_the_page_prints_whole_on_one_sheet_of_paper(template, office):

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from esg_xl.excel.pages import output
-from tests.examples import job
+from tests.examples import job, read_scenarios
 from tests.spreadsheets import convert, edit, named_values
 
 
@@ -30,7 +30,7 @@ def test_the_output_sheet_holds_exactly_what_the_csv_does(esg, book, engine):
     assert "Output sheet" in esg("run", book).out
     esg("run", book, "--out", "s.csv")
     sheet = pd.read_excel("work/ESG-results.xlsx", "Output", engine=engine)
-    assert sheet.equals(pd.read_csv("s.csv", float_precision="round_trip"))
+    assert sheet.equals(read_scenarios("s.csv").reset_index())
     assert book.read_bytes() == before
 
 

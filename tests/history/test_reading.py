@@ -109,7 +109,7 @@ def test_a_gap_never_becomes_a_one_period_return(read, content):
 
 @pytest.mark.parametrize("as_returns", [False, True])
 def test_daily_data_is_reduced_to_finished_months(read, as_returns):
-    found = read(DAILY.pct_change()[1:] if as_returns else DAILY, units="decimals")
+    found = read(DAILY.pct_change()[1:] if as_returns else DAILY)
     expected = np.log(DAILY.resample("ME").last()).diff()[1:-1]
     assert_allclose(found.loc["2019-02":], expected)
     assert "2020-03-18 is unfinished" in found.attrs["told"]
@@ -174,6 +174,7 @@ def test_a_price_that_halves_is_questioned(read):
         (PRICES.to_csv(date_format="01/%m/%Y"), {}, "whether the day or the month is first"),
         (PRICES.to_csv(index=False), {}, "found no column of dates"),
         (PRICES.set_axis(["A", "a"], axis=1), {}, 'two series are headed "a"'),
+        (PRICES / 300, {"units": "percent"}, "its values look like prices, but the units"),
         (PRICES, {"columns": "C"}, 'there is no column "C"'),
         (PRICES, {"frequency": "daily"}, "monthly data can't give daily returns"),
         (PRICES, {"last": "1980"}, "found 0 values in the chosen dates"),
@@ -190,3 +191,30 @@ def test_what_cant_be_settled_is_refused_with_its_place(read, content, options, 
     with pytest.raises(InputError) as error:
         read(content, **options)
     assert message in str(error.value)
+
+
+@pytest.mark.parametrize(("week", "steps"), [("1111111", 365), ("1111001", 252), ("1111110", 302)])
+def test_a_daily_fit_counts_the_markets_own_trading_days(read, week, steps):
+    days = pd.bdate_range("2019-01-01", periods=len(DAYS), freq="C", weekmask=week)
+    other = DAILY.set_index(days).add_suffix("2")
+    found = read(other, frequency="daily")
+    assert_allclose(found, np.log(other).diff()[1:])
+    assert found.attrs["steps"] == steps
+    with pytest.raises(InputError, match="trades on other days of the week"):
+        read(DAILY, other, frequency="daily")
+
+
+def test_four_silent_weekdays_are_a_gap_and_three_a_holiday(read):
+    returns = np.log(DAILY).diff()[1:].add_suffix(" log")
+    for first, missing in (("2019-10-28", 1), ("2019-10-29", 0)):
+        hole = DAILY[first:"2019-10-31"].index
+        assert read(returns.drop(hole))["A log"].isna().sum() == missing
+        assert read(DAILY.drop(hole))["A"].isna().sum() == 2 * missing
+        assert read(DAILY.drop(hole), frequency="daily")["A"].isna().sum() == missing
+
+
+@pytest.mark.parametrize(
+    "content", [LOGS.assign(Cash=PRICES["A"] / 300), (PRICES / 300).add_suffix(" yield")]
+)
+def test_positive_rates_arent_quietly_taken_for_prices(read, content):
+    assert "taken as prices, though they may be returns" in read(content).attrs["told"]

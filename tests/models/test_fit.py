@@ -181,6 +181,15 @@ def test_a_copy_of_a_series_has_correlation_1_and_no_joint_likelihood():
         fit(as_returns(y), 2, "joint")
 
 
+def test_a_history_without_regimes_is_never_fitted_quietly():
+    for seed in range(12):
+        try:
+            told = fit(as_returns(np.random.default_rng(seed).normal(0, 0.04, (360, 3)))).warnings
+        except InputError as error:
+            told = [str(error)]
+        assert "By BIC one regime fits this history better" in " ".join(told)
+
+
 def test_a_fit_that_doesnt_converge_is_refused(monkeypatch):
     monkeypatch.setattr(search, "_ROUGH_ITERATIONS", 2)
     monkeypatch.setattr(search, "_FINAL_ITERATIONS", 2)

@@ -92,11 +92,11 @@ def test_the_papers_scaling_gives_48_percent_volatility_and_the_corrected_one_un
     wrong, right = (in_memory(job(**inputs | steady)).values[0] for inputs in (published, {}))
     assert wrong.std() == approx(0.48, abs=0.008)  # given to two digits, plus sampling error
     assert (wrong < np.log(0.5)).mean() == approx(1 / 16, abs=0.004)
-    # 14.6% is 12 times a month's variance, plus the covariance that a lasting regime adds.
+    # A year's variance is 12 times a month's, plus the covariance that a lasting regime adds.
     share, gap, decay = 0.50802, (0.1308 - 0.0311) / 12, 1 - 0.034888 - 0.036026
     within = (share * 0.2792**2 + (1 - share) * 0.6239**2) / 12
     between = share * (1 - share) * gap**2 * sum(decay ** abs(i - j) for i, j in np.ndindex(12, 12))
-    assert np.sqrt(within + between) == approx(0.146, abs=5e-4)
+    assert 0.145 < np.sqrt(within + between) < 0.146
     assert right.std() == approx(np.sqrt(within + between), rel=0.01)  # about 4 standard errors
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from esg_xl.inputs.fields import Choice, Input, Whole
+from esg_xl.inputs.fields import Choice, Input, Whole, as_typed
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Area, Values
 from esg_xl.models.regime import defaults, inputs
@@ -74,7 +74,7 @@ def fitted_inputs(fit: Fit, before: Reader, basis: str, warnings: list[str]) -> 
     if isinstance(start, int) and start > count:
         values[inputs.START_REGIME.name] = 1
         warnings.append(f"There is no regime {start} now, so scenarios start in regime 1.")
-    return values
+    return {name: as_typed(value) for name, value in values.items()}
 
 
 def _keep_later_regimes(values: dict[str, Any], before: Reader, warnings: list[str]) -> None:

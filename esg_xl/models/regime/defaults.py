@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from esg_xl.inputs.fields import as_typed
 from esg_xl.models.regime import inputs
 
 GOOD, BAD, CATASTROPHIC = "Good", "Bad", "Catastrophic"
@@ -63,7 +64,9 @@ def paper_inputs(scaling: str = inputs.STANDARD) -> dict[str, Any]:
         + ("as published" if as_published else "volatilities corrected"),
         inputs.INDICES.name: list(_FIGURE_9),
         inputs.MEANS.name: np.c_[figures[:, ::2], [CATASTROPHIC_MEAN] * count].tolist(),
-        inputs.VOLATILITIES.name: np.c_[volatilities, [CATASTROPHIC_VOLATILITY] * count].tolist(),
+        inputs.VOLATILITIES.name: as_typed(
+            np.c_[volatilities, [CATASTROPHIC_VOLATILITY] * count].tolist()
+        ),
         inputs.REGIME_NAMES.name: [GOOD, BAD, CATASTROPHIC],
         inputs.TRANSITIONS.name: [
             [round(1 - _GOOD_TO_BAD, 6), _GOOD_TO_BAD, 0.0],

@@ -7,11 +7,14 @@ import numpy as np
 
 from esg_xl.arrays import Floats, Integers
 from esg_xl.errors import InputError, Problem
-from esg_xl.models.regime.estimates import count_parameters
+from esg_xl.models.regime.estimates import Estimates, count_parameters
+from esg_xl.stochastic.markov import steady_state
 
 FEWEST_IN_A_REGIME = 6
 _RETURNS_PER_PARAMETER = 6
 _FEW_IN_A_REGIME, _FEW_YEARS = 24, 10
+# As shares of a series' volatility. At 16% a year they are about 0.5 and 0.8 of a point.
+_MEAN_GAP, _VOLATILITY_GAP = 0.03, 0.05
 
 
 @dataclass(frozen=True)
@@ -139,3 +142,37 @@ def sparse_regimes(returns: Returns, weights: Floats) -> list[str]:
                 f"{names or ', '.join(returns.names[i] for i in few)}, so its estimates are rough."
             )
     return warnings
+
+
+def long_run_gaps(
+    returns: Returns, annual: Estimates, classes: Floats, times_12: bool
+) -> list[str]:
+    """Warn where the benchmark method's scenarios won't average what the history did.
+
+    The other series are measured over the periods classed in each regime, but simulated with the
+    first series' chain, which may spend quite another share of its time there.
+    """
+    classed, steady = classes.sum(axis=0) / classes.sum(), steady_state(annual.transitions)
+    assert steady is not None  # no fitted transition is exactly zero
+    divisor = 1 if times_12 else returns.steps_per_year
+    shares = np.array([classed, steady])
+    means = shares @ annual.means
+    between = (shares @ annual.means**2 - means**2) / divisor
+    volatilities = np.sqrt(shares @ annual.volatilities**2 + between)
+    natural = volatilities[0] / (np.sqrt(returns.steps_per_year) if times_12 else 1)
+    apart = (np.ptp(means, axis=0) > _MEAN_GAP * natural) | (
+        np.ptp(volatilities, axis=0) > _VOLATILITY_GAP * volatilities[0]
+    )
+    gaps = [
+        f"{returns.names[i]} has mean {means[1, i]:.1%} for {means[0, i]:.1%}, and volatility "
+        f"{volatilities[1, i]:.1%} for {volatilities[0, i]:.1%}"
+        for i in np.flatnonzero(apart[1:]) + 1
+    ]
+    if not gaps:
+        return []
+    worst = int(np.abs(steady - classed).argmax())
+    return [
+        f"In the long run the scenarios will differ from the history: {'; '.join(gaps)}. The "
+        f"benchmark method puts {classed[worst]:.0%} of the periods in regime {worst + 1}, but its "
+        f"chain spends {steady[worst]:.0%} there. The joint method doesn't have this fault."
+    ]

@@ -14,6 +14,7 @@ from esg_xl.models.regime.search import Attempt, search
 
 BENCHMARK, JOINT = "benchmark", "joint"
 _MOMENT_ITERATIONS = 100_000
+_ONE_IS_BETTER = "By BIC one regime fits this history better"
 
 
 @dataclass(frozen=True)
@@ -79,12 +80,15 @@ def fit(
         means = per_year * (offset + spread * values.means)
         return replace(values, means=means, volatilities=growth * spread * values.volatilities)
 
+    yearly = annual(found, centre)
+    if leaders < count:
+        warnings += evidence.long_run_gaps(returns, yearly, classes, scaling == VBA)
     jacobian = (~np.isnan(sample.y)).sum(axis=0) @ np.log(spread[:leaders])
     return Fit(
         returns=returns,
         method=method,
         scaling=scaling,
-        estimates=annual(found, centre),
+        estimates=yearly,
         standard_errors=annual(errors, 0.0),
         log_likelihood=float(best.log_likelihood - jacobian),
         observations=len(sample.periods),
@@ -143,10 +147,7 @@ def _best(returns: Returns, sample: em.Sample, regimes: int, warnings: list[str]
         for k, attempt in ((1, single.finalists[0]), (regimes, best))
     ]
     if scores[0] < scores[1]:
-        warnings.append(
-            f"By BIC one regime fits this history better than {regimes}, so the regimes found "
-            "may be noise."
-        )
+        warnings.append(f"{_ONE_IS_BETTER} than {regimes}, so the regimes found may be noise.")
     return best
 
 
@@ -210,6 +211,9 @@ def _add_followers(
         )
     needed = evidence.needed_in_a_regime(y[classed], invertible=False)
     if problems := evidence.thin_regimes(returns, classes, needed):
+        if problems[0].where == returns.names[0] and _ONE_IS_BETTER in " ".join(warnings):
+            message = f"{_ONE_IS_BETTER}, and hardly any period falls in another. Fit 1 regime."
+            raise refusal(returns.names[0], message)
         raise InputError(*problems)
     moments = [_moments(returns, y[column > 0], i) for i, column in enumerate(classes.T, 1)]
     means, covariances = (np.array(part) for part in zip(*moments, strict=True))
