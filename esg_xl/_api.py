@@ -15,7 +15,7 @@ from esg_xl.excel import calibrating, commands
 from esg_xl.excel.templates import template_inputs
 from esg_xl.history.table import Column, find_columns
 from esg_xl.inputs.overrides import Choices, by_name
-from esg_xl.inputs.sources import Area, Grid, Source, Values
+from esg_xl.inputs.sources import Area, Grid, Values
 from esg_xl.models.regime import inputs as regime_inputs
 from esg_xl.models.regime.adopt import regime_names
 from esg_xl.models.regime.estimates import Estimates
@@ -64,20 +64,20 @@ def calibrate(
     units: str | None = None,
     frequency: str | None = None,
     scaling: str | None = None,
+    keep: File | None = None,
 ) -> Calibration:
     """Fit the regime model to files, a workbook's History sheet, or a table indexed by date.
 
     The arguments are those of `esg-xl calibrate`, with `start` and `end` for --from and --to.
     """
-    paths: tuple[Path, ...] = ()
-    source: Source
+    paths, frames, kept = [], [], Path(keep) if keep else None
     if isinstance(history, pd.DataFrame | pd.Series):
-        source, tables = Values(template_inputs()), [_columns(pd.DataFrame(history))]
+        frames.append(_columns(pd.DataFrame(history)))
+    elif isinstance(history, list | tuple) and history:
+        paths = [_path(each) for each in history]
     else:
-        paths = tuple(map(Path, [history] if isinstance(history, str | os.PathLike) else history))
-        if not paths:
-            raise refusal("history", "found an empty list. Give a file or a DataFrame.")
-        source, tables = commands.read_history(paths)
+        paths = [_path(history)]
+    source, tables = commands.read_history(paths, kept)
     if columns is not None and not isinstance(columns, str):
         columns = ";".join(map(str, columns))
     given = {"regimes": regimes, "method": method, "columns": columns, "values": values}
@@ -85,7 +85,7 @@ def calibrate(
     arguments = {f"esg_fit_{name}": (name, value) for name, value in given.items()}
     dates = {"esg_fit_from": ("start", start), "esg_fit_to": ("end", end)}
     origin = ", ".join(path.name for path in paths) or "a DataFrame"
-    result = calibrating.calibrate(Choices({**arguments, **dates}, source), tables, origin)
+    result = calibrating.calibrate(Choices({**arguments, **dates}, source), tables + frames, origin)
     _warn(result.warnings)
 
     fit, names = result.fit, result.fit.returns.names
@@ -103,7 +103,7 @@ def calibrate(
         bic=fit.bic,
         notes=tuple(result.notes),
         _result=result,
-        _sources=paths,
+        _sources=(*paths, kept) if kept else tuple(paths),
     )
 
 
@@ -147,11 +147,21 @@ def run(
     _warn(ran.warnings)
 
 
+def _path(source: object) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise refusal(
+            "The first argument",
+            f"found a {type(source).__name__}. Give a file's path, or else a DataFrame to "
+            "calibrate or a Calibration to simulate.",
+        )
+    return Path(source)
+
+
 def _open(source: File | Calibration | None) -> commands.Opened:
     if source is None or isinstance(source, Calibration):
         values = source._result.inputs if source else template_inputs()
         return commands.Opened(Path("ESG"), Values(values))
-    return commands.open_inputs(Path(source))
+    return commands.open_inputs(_path(source))
 
 
 def _read(opened: commands.Opened, inputs: Mapping[str, Any]) -> tuple[Run, Record]:

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from esg_xl.errors import InputError, refusal
+from esg_xl.errors import InputError, counted, refusal
 from esg_xl.release import RELEASE
 
 app = typer.Typer(
@@ -58,8 +58,8 @@ def demo(
     scenarios, report = folder / "scenarios.csv", folder / "results.xlsx"
     with reporting(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    for path in (template, fitted, report):
-        FileBook(folder, path, overwrite).check_writable()
+    for path, kind in ((template, "inputs"), (fitted, "inputs"), (report, "report")):
+        FileBook(folder, path, overwrite, kind=kind).check_writable()
     commands.new(template, overwrite=True)
     calibrate([template], out=fitted, overwrite=overwrite)
     run(fitted, out=scenarios, report=report, overwrite=overwrite)
@@ -123,6 +123,12 @@ def calibrate(
     out: Annotated[
         Path | None, _choice("--out", "BOOK.xlsx", "Write a workbook with the fit.")
     ] = None,
+    keep: Annotated[
+        Path | None,
+        _choice(
+            "--keep", "BOOK.xlsx", "Carry over this workbook's settings and catastrophic regime."
+        ),
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the fit as JSON.")] = False,
     overwrite: Overwrite = False,
 ) -> None:
@@ -134,19 +140,20 @@ def calibrate(
     from esg_xl.printing import fit_as_json, fit_as_text
 
     family_named(model, "--model")
+    read = (*sources, keep) if keep else tuple(sources)
     if out:
-        FileBook(Path(), out, overwrite, also_read=tuple(sources)).check_writable()
+        FileBook(Path(), out, overwrite, also_read=read).check_writable()
     given = {"from": first, "to": last, "regimes": regimes, "method": method, "values": values}
     given |= {"units": units, "frequency": frequency, "scaling": scaling}
     given |= {"columns": ";".join(columns) if columns else None}
-    source, tables = commands.read_history(sources)
+    source, tables = commands.read_history(sources, keep)
     choices = Choices(
         {f"esg_fit_{key}": (f"--{key}", value) for key, value in given.items()}, source
     )
     result = calibrating.calibrate(choices, tables, ", ".join(path.name for path in sources))
     _tell(result.notes, result.warnings)
     if out:
-        commands.save_calibration(result, sources, out, overwrite)
+        commands.save_calibration(result, read, out, overwrite)
     print(fit_as_json(result) if as_json else fit_as_text(result))
     if out:
         _tell([f"Wrote {out}."])
@@ -183,7 +190,8 @@ def run(
         ran = commands.run(opened, overrides, "--set", out, report, overwrite, status)
     _tell(ran.finished.notes, ran.warnings)
     place = ran.finished.file or f"the Output sheet of {ran.report}"
-    print(f"Wrote {ran.job.scenarios:,} scenarios ({ran.job.rows:,} rows) to {place}.")
+    size = f"{counted(ran.job.scenarios, 'scenario')} ({counted(ran.job.rows, 'row')})"
+    print(f"Wrote {size} to {place}.")
     if ran.report:
         print(f"The summary is in {ran.report}.")
 
@@ -219,7 +227,5 @@ def main() -> None:
             raise refusal(error.filename or "esg-xl", f"{error.strerror or error}.") from error
     except InputError as error:
         count = len(error.problems)
-        _tell(
-            [str(error), *[f"{count} problems were found, and nothing was written."] * (count > 1)]
-        )
+        _tell([str(error), *["Mend these and try again. Nothing was written."] * (count > 1)])
         sys.exit(2)

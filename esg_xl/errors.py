@@ -1,5 +1,6 @@
 """What the user is told when something is wrong."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -32,3 +33,15 @@ class EsgWarning(UserWarning):
 def refusal(where: object, message: str) -> InputError:
     """An error with a single problem."""
     return InputError(Problem(str(where), message))
+
+
+def refuse_many(problems: Sequence[Problem], most: int = 10) -> None:
+    """Raise problems of one kind, if there are any. A file may have one on every line."""
+    if rest := problems[most:]:
+        problems = [*problems[:most], Problem(rest[0].where, f"and {len(rest):,} more like these.")]
+    if problems:
+        raise InputError(*problems)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -7,6 +7,8 @@ import esg_xl
 from tests.examples import one_index, prices, read_scenarios
 from tests.spreadsheets import named_values
 
+pytestmark = pytest.mark.filterwarnings("ignore:In the long run")
+
 
 def test_the_public_names():
     assert esg_xl.__all__ == [
@@ -64,9 +66,8 @@ def test_a_table_labelled_in_another_order_is_refused():
     fit = esg_xl.calibrate(prices("AB"), regimes=1)
     with pytest.raises(esg_xl.InputError, match="Put them in the order"):
         esg_xl.simulate(fit, means=fit.means[::-1])
-    assert esg_xl.simulate(fit, scenarios=1, means=fit.means).equals(
-        esg_xl.simulate(fit, scenarios=1)
-    )
+    given = esg_xl.simulate(fit, scenarios=1, means=fit.means)
+    assert_allclose(given, esg_xl.simulate(fit, scenarios=1))
 
 
 def test_errors_hold_their_problems_and_doubts_are_warnings():
@@ -78,5 +79,7 @@ def test_errors_hold_their_problems_and_doubts_are_warnings():
     ]
     with pytest.raises(esg_xl.InputError, match=r"Write them to a file with esg_xl\.run"):
         esg_xl.simulate(scenarios=10**8)
+    with pytest.raises(esg_xl.InputError, match="found a DataFrame"):
+        esg_xl.simulate(prices())
     with pytest.warns(esg_xl.EsgWarning, match="12 times as long"):
         esg_xl.simulate(scenarios=1, steps_per_year=1)

@@ -91,7 +91,7 @@ def test_a_benchmark_fit_whose_scenarios_would_miss_the_history_says_so(seven_in
     with pytest.warns(esg_xl.EsgWarning, match="will differ from the history") as told:
         fit = esg_xl.calibrate(seven_indices, columns=names)
     long_run = np.linalg.matrix_power(fit.transitions, 4096)[0] @ fit.means.loc[names[1]]
-    assert f"S&P 500 has mean {long_run:.1%} for {history:.1%}" in str(told[0].message)
+    assert f"S&P 500 gets a mean of {long_run:.1%} (history {history:.1%})" in str(told[0].message)
     joint = esg_xl.calibrate(seven_indices, columns=names, method="joint")
     long_run = np.linalg.matrix_power(joint.transitions, 4096)[0] @ joint.means.loc[names[1]]
     assert long_run == approx(history, abs=0.005)  # the gap at which benchmark warns

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from esg_xl.errors import InputError, refusal
 from esg_xl.excel.book import Book
 from esg_xl.excel.pages.calibration import CHOICES, calibration_page
 from esg_xl.excel.pages.history import history_page
@@ -60,8 +61,17 @@ def calibrate(source: Source, tables: Sequence[list[Column]], origin: str) -> Ca
         values[options.COLUMNS.name] = "; ".join(returns.names)
     if warnings:  # the basis follows the parameters into every report
         values[inputs.BASIS.name] += ", with warnings on its Calibration sheet"
-    settings.read_run(Reader(Values(values, "The fitted")), inputs.read_model)
+    _check_runnable(values)
     return Calibrated(fitted, basis, values, columns, notes, warnings)
+
+
+def _check_runnable(values: dict[str, Any]) -> None:
+    """Never hand over a page that Run would refuse."""
+    try:
+        settings.read_run(Reader(Values(values)), inputs.read_model)
+    except InputError as error:
+        fix = f"Check what the history holds, with {options.how_to_set(options.VALUES)}."
+        raise refusal("The fit can't be run", f"{error.problems[0]}\n{fix}") from None
 
 
 def write_calibration(book: Book, result: Calibrated) -> None:

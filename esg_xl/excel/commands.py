@@ -15,8 +15,9 @@ from esg_xl.history.files import read_grids
 from esg_xl.history.table import Column, find_columns
 from esg_xl.inputs.fields import Input
 from esg_xl.inputs.reader import Reader
-from esg_xl.inputs.sources import Source, Values
+from esg_xl.inputs.sources import Either, Source, Values
 from esg_xl.models.families import REGIME, Family, family_named
+from esg_xl.models.regime.inputs import BASIS
 from esg_xl.release import RELEASE
 from esg_xl.runs import settings
 from esg_xl.runs.output import format_of
@@ -67,6 +68,11 @@ def open_inputs(path: Path) -> Opened:
     if path.suffix.lower() == ".json":
         record = StoredRecord.open(path)
         return Opened(path, record, family_named(record.fields.get("model"), path))
+    if path.suffix.lower() not in _WORKBOOKS:
+        fix = "To use a history file, calibrate it first."
+        raise refusal(
+            path, f"inputs come from an .xlsx or .xlsm workbook, or a .json record. {fix}"
+        )
     book = FileBook(path, path)
     if not book.reader.is_ours:
         raise refusal(path, "this workbook has none of the esg_ names. Make one with esg-xl new.")
@@ -83,8 +89,11 @@ def _check_format(book: FileBook) -> None:
         reader.finish()
 
 
-def read_history(paths: Sequence[Path]) -> tuple[Source, list[list[Column]]]:
-    """Each file's columns, and the inputs of the first that is our workbook, or the defaults."""
+def read_history(paths: Sequence[Path], keep: Path | None) -> tuple[Source, list[list[Column]]]:
+    """Each file's columns, and the inputs of the first that is our workbook, or the defaults.
+
+    `keep` gives the inputs that aren't choices of what to fit.
+    """
     books, tables = [], []
     for path in paths:
         book = FileBook(path, path)
@@ -94,7 +103,11 @@ def read_history(paths: Sequence[Path]) -> tuple[Source, list[list[Column]]]:
             tables.append(find_columns([book.read_sheet(HISTORY_NAME, HISTORY_SHEET)], path.stem))
         else:
             tables.append(find_columns(read_grids(path), path.stem))
-    return (books[0] if books else Values(template_inputs())), tables
+    source: Source = books[0] if books else Values(template_inputs())
+    if keep:
+        kept = open_inputs(keep)
+        source = Either({field.name for field in kept.fields}, kept.source, source)
+    return source, tables
 
 
 def save_calibration(
@@ -128,7 +141,13 @@ def run(
         raise refusal(
             file, "its record is the one being read, and would be lost. Choose another name."
         )
-    book = FileBook(path, report or path.with_name(f"{path.stem}-results.xlsx"), overwrite, status)
+    book = FileBook(
+        path,
+        report or path.with_name(f"{path.stem}-results.xlsx"),
+        overwrite,
+        status,
+        kind="report",
+    )
     finished = running.run(book, job, record, file, report is not None, overwrite)
     if finished.summary:
         book.write(one_page_input(record.inputs, "The inputs of this run"))
@@ -140,7 +159,11 @@ def run(
 
 def read_run(opened: Opened, overrides: Mapping[str, Any], origin: str) -> tuple[Run, Record]:
     source = Values(overrides, origin, opened.source)
-    return running.read(source, opened.family, isinstance(opened.source, FileBook))
+    job, record = running.read(source, opened.family, isinstance(opened.source, FileBook))
+    changed = [field.name for field in opened.fields if field.shape and field.name in overrides]
+    if changed and record.inputs.get(BASIS.name) and BASIS.name not in overrides:
+        record.inputs[BASIS.name] += f"; {', '.join(changed)} changed"
+    return job, record
 
 
 def _compare(

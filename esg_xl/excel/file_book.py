@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 
 class FileBook:
-    """Reads `path`, and saves what is written as a new workbook at `target`."""
+    """Reads `path`, and saves what is written as a new workbook at `target`.
+
+    Without `overwrite`, that replaces only an untouched workbook of ours of the same `kind`.
+    """
 
     def __init__(
         self,
@@ -27,9 +30,10 @@ class FileBook:
         overwrite: bool = False,
         status: Status | None = None,
         also_read: tuple[Path, ...] = (),
+        kind: str = "inputs",
     ) -> None:
         self.path, self.target, self._sources = path, target, (path, *also_read)
-        self._overwrite, self._status = overwrite, status
+        self._overwrite, self._status, self._kind = overwrite, status, kind
         self._pages: list[Page] = []
         self._rows: dict[str, list[list[Integers | Floats]]] = defaultdict(list)
 
@@ -59,7 +63,9 @@ class FileBook:
                     "this is the file being read, and saving over it would lose what you have "
                     "added to it. Choose another name.",
                 )
-            if target.stat().st_size and not (self._overwrite or file_packing.is_untouched(target)):
+            if target.stat().st_size and not (
+                self._overwrite or file_packing.is_untouched(target, self._kind)
+            ):
                 raise refusal(
                     target,
                     "this file exists and may hold your work. Choose another name, or pass "
@@ -90,5 +96,7 @@ class FileBook:
         pages = sorted(self._pages, key=lambda page: page.name in self._rows)
         rows = {i: self._rows[p.name] for i, p in enumerate(pages, 1) if p.name in self._rows}
         with whole.drafts(self.target) as (draft,):
-            file_packing.pack(render(pages, file_packing.UNSEALED), rows, draft, self.status)
+            file_packing.pack(
+                render(pages, file_packing.UNSEALED), rows, self._kind, draft, self.status
+            )
         return self.target

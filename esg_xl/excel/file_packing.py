@@ -22,14 +22,16 @@ _PROPERTIES = "docProps/custom.xml"
 Rows = Sequence[list[Integers | Floats]]  # blocks of columns
 
 
-def pack(rendered: BytesIO, rows: Mapping[int, Rows], path: Path, status: Status) -> None:
+def pack(
+    rendered: BytesIO, rows: Mapping[int, Rows], kind: str, path: Path, status: Status
+) -> None:
     """Save a rendered workbook, with `rows` added to the sheets that they number from 1."""
     bulk = {f"xl/worksheets/sheet{number}.xml": blocks for number, blocks in rows.items()}
     with ZipFile(rendered) as parts, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         for name in sorted(parts.namelist(), key=lambda name: name == _PROPERTIES):
             content = parts.read(name)
             if name == _PROPERTIES:
-                content = content.replace(b"unsealed", _seal(archive))
+                content = content.replace(b"unsealed", _seal(archive, kind))
             with archive.open(name, "w") as part:
                 if name in bulk:
                     _write_with_rows(part, content, bulk[name], status)
@@ -37,17 +39,17 @@ def pack(rendered: BytesIO, rows: Mapping[int, Rows], path: Path, status: Status
                     part.write(content)
 
 
-def is_untouched(path: Path) -> bool:
+def is_untouched(path: Path, kind: str) -> bool:
     try:
         with ZipFile(path) as archive, archive.open(_PROPERTIES) as properties:
-            return _seal(archive) in properties.read(10_000)
+            return _seal(archive, kind) in properties.read(10_000)
     except (BadZipFile, KeyError, RuntimeError):
         return False
 
 
-def _seal(archive: ZipFile) -> bytes:
+def _seal(archive: ZipFile, kind: str) -> bytes:
     parts = sorted((p.filename, p.CRC) for p in archive.infolist() if p.filename != _PROPERTIES)
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32].encode()
+    return hashlib.sha256(repr((kind, parts)).encode()).hexdigest()[:32].encode()
 
 
 def _write_with_rows(part: IO[bytes], sheet: bytes, blocks: Rows, status: Status) -> None:

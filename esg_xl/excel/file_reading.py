@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from openpyxl.utils.cell import range_boundaries
 from esg_xl.errors import InputError, refusal
 from esg_xl.inputs.addresses import address
 from esg_xl.inputs.files import check_readable
-from esg_xl.inputs.sources import Area, Grid, Unusable
+from esg_xl.inputs.sources import Area, Grid, Percentage, Unusable
 
 _CELL = r"\$?[A-Z]{1,3}\$?[1-9]\d{0,6}"
 _REFERENCE = re.compile(rf"=?(?:'((?:[^']|'')+)'|([^'!,()]+))!({_CELL}(?::{_CELL})?)")
@@ -54,9 +55,10 @@ class WorkbookReader:
         sheet, area = self._find(name)
         cells = self._cells(sheet)
         rows, columns = range(area.row, area.row + area.height), range(area.width)
-        return _grid(
+        grid = _grid(
             [[cells.get((i, area.column + j)) for j in columns] for i in rows], sheet, area
         )
+        return replace(grid, beneath=cells.get((rows.stop, area.column)))
 
     def read_sheet(self, holding: str, usual_name: str) -> Grid:
         try:
@@ -130,6 +132,8 @@ def _value(cell: Any) -> object:
         return None if cell.data_type in ("s", "str") else _NOT_CALCULATED
     if isinstance(cell.value, str):  # openpyxl leaves control characters as the file spells them
         return re.sub("_x(00[01][0-9A-F])_", lambda code: chr(int(code[1], 16)), cell.value)
+    if type(cell.value) in (int, float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+        return Percentage(cell.value)
     return cell.value
 
 

@@ -19,7 +19,7 @@ from esg_xl.excel.page import ROW_PIXELS, Cell, Formula, Page, Role
 from esg_xl.inputs.fields import Choice, Input, Number, Whole
 
 _POINTS = 0.75  # to a pixel
-_A4, _WIDEST_PORTRAIT = 9, 1050
+_A3, _A4, _WIDEST_A4 = 8, 9, 1700
 
 
 class _Exact(float):
@@ -76,8 +76,8 @@ def _lay_out(sheet: Any, page: Page) -> None:
     if page.frozen:
         sheet.freeze_panes(*page.frozen)
         sheet.repeat_rows(page.frozen[0] - 1)
-    sheet.set_paper(_A4)
-    if sum(page.widths) > _WIDEST_PORTRAIT:
+    sheet.set_paper(_A4 if sum(page.widths) <= _WIDEST_A4 else _A3)
+    if page.is_landscape:
         sheet.set_landscape()
     sheet.set_margins(0.4, 0.4, 0.5, 0.6)
     sheet.set_footer("&L&8&F, &A&R&8Page &P of &N")

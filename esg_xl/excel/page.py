@@ -133,5 +133,16 @@ class Page:
         per_line = int(sum(self.widths[column : column + width]) / 6.2)
         return sum(len(textwrap.wrap(line, per_line)) or 1 for line in text.split("\n"))
 
+    @property
+    def is_landscape(self) -> bool:
+        return sum(self.widths) > 1050
+
+    def keep_together(self, row: int, height: int) -> None:
+        """Start a new sheet of paper at these rows if they would run off this one."""
+        room = sum(self.widths) * (0.65 if self.is_landscape else 1.4)
+        top = (self.page_breaks or [0])[-1]
+        if sum(self.heights.get(i, ROW_PIXELS) for i in range(top, row + height)) > room:
+            self.page_breaks = [*(self.page_breaks or []), row]
+
     def reference(self, area: Area) -> str:
         return f"'{self.name}'!{address(area, fixed=True)}"

@@ -1,6 +1,5 @@
 """Dated series joined by period, as log returns. A gap never becomes a one-period return."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from esg_xl.arrays import Flags, Floats, Integers
 from esg_xl.errors import InputError, refusal
 from esg_xl.history import dates, options
+from esg_xl.history.doubts import doubts
 from esg_xl.history.options import AUTO, DAILY, FREQUENCIES, MONTHLY, PRICES, WEEKLY, how_to_set
 from esg_xl.history.series import Series, read_series
 from esg_xl.history.table import Column
@@ -16,7 +16,6 @@ from esg_xl.models.regime.evidence import Returns
 _STEPS_PER_YEAR = dict(zip(FREQUENCIES, (252, 52, 12, 4, 1), strict=True))
 _LONGEST_HOLIDAY = 3  # trading days; a market that is silent for longer has a gap in its record
 _EVERY_DAY = "1111111"
-_LARGE_LOG_RETURN = 0.6  # a little short of halving or doubling
 
 
 def to_returns(
@@ -47,7 +46,7 @@ def to_returns(
     span = slice(filled[0], filled[-1] + 1)
     returns = Returns(names, dates.labels(calendar[span], frequency), values[span], per_year)
     _describe(returns, series, frequency, notes)
-    _question(returns, series, asked, warnings)
+    warnings += doubts(returns, series, asked)
     return returns
 
 
@@ -190,34 +189,3 @@ def _describe(returns: Returns, series: list[Series], frequency: str, notes: lis
             if len(gaps):
                 note += f", with {len(gaps):,} missing, the first in {returns.periods[gaps[0]]}"
             notes.append(note + ".")
-
-
-def _question(
-    returns: Returns, series: list[Series], asked: options.Options, warnings: list[str]
-) -> None:
-    if asked.values == AUTO and any(each.kind == options.SIMPLE_RETURNS for each in series):
-        warnings.append(
-            "The returns were taken as simple returns. If they are log returns, say so with "
-            f"{how_to_set(options.VALUES)}."
-        )
-    levels = [each.column.name for each in series if each.kind == PRICES and asked.values == AUTO]
-    if len(levels) == len(series):  # otherwise they stand among returns, and all are in doubt
-        levels = [name for name in levels if _sounds_like_a_rate(name)]
-    if levels:
-        warnings.append(
-            f"{', '.join(levels)}: taken as prices, though they may be returns or yields. Say "
-            f"which with {how_to_set(options.VALUES)}."
-        )
-    limit = _LARGE_LOG_RETURN * (2 if returns.steps_per_year < 12 else 1)
-    for name, column in zip(returns.names, np.nan_to_num(returns.values.T), strict=True):
-        if abs(column[at := int(np.abs(column).argmax())]) > limit:
-            warnings.append(
-                f"{name}: the log return of {returns.periods[at]} is {column[at]:.0%}. Check for a "
-                "mistyped value, the wrong units, or a share split that wasn't adjusted for."
-            )
-
-
-def _sounds_like_a_rate(name: str) -> bool:
-    words = set(re.findall("[a-z]+|%", name.casefold()))
-    rate, level = {"return", "returns", "yield", "rate", "%"}, {"index", "price", "total", "high"}
-    return bool(words & rate) and not words & level

@@ -1,6 +1,6 @@
 """The simulated history that new workbooks hold, and the guard against fitting it by mistake."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -16,7 +16,7 @@ from esg_xl.stochastic.draws import Draws
 
 SAMPLE_MARK = "Simulated "
 _NAMES = ("large cap", "technology", "small cap", "international", "emerging", "growth", "value")
-_YEARS, _SEED = 32, 2
+_YEARS, _SEED = 32, 4  # fixed, so that the sample in any stored workbook is recognised
 
 
 @cache
@@ -35,12 +35,12 @@ def sample_history() -> tuple[Column, ...]:
 
 def is_sample(columns: Sequence[Column]) -> bool:
     """Whether these are sample columns. Refuses a sample that was only partly pasted over."""
-    known = {pair for c in sample_history() for pair in zip(c.days[1:], c.cells[1:], strict=True)}
+    # One value could match by chance, so it counts only with its date or the value before it.
+    known = {pair for column in sample_history() for _, pair in _pairs(column)}
     left = [
         (column, at)
         for column in columns
-        for at, pair in enumerate(zip(column.days, column.cells, strict=True))
-        if pair in known
+        for at in sorted({at for at, pair in _pairs(column) if pair in known})
     ]
     numbers = sum(isinstance(cell, int | float) for column in columns for cell in column.cells)
     if left and len(left) < numbers - len(columns):
@@ -51,3 +51,9 @@ def is_sample(columns: Sequence[Column]) -> bool:
             "sample, among other data. Clear the whole table, then paste your history again.",
         )
     return bool(left)
+
+
+def _pairs(column: Column) -> Iterator[tuple[int, tuple[object, object]]]:
+    for at in range(1, len(column.cells)):
+        yield at, (column.days[at], column.cells[at])
+        yield at, (column.cells[at - 1], column.cells[at])

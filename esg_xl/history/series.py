@@ -6,14 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from esg_xl.arrays import Floats, Integers
-from esg_xl.errors import InputError, Problem, refusal
+from esg_xl.errors import Problem, refusal, refuse_many
 from esg_xl.history import dates, options
 from esg_xl.history.options import AUTO, DECIMALS, PERCENT, PRICES, Options, how_to_set
-from esg_xl.history.table import MOST_PROBLEMS, Column
+from esg_xl.history.table import Column
 from esg_xl.inputs.fields import to_number
-from esg_xl.inputs.sources import Unusable, describe, is_empty
+from esg_xl.inputs.sources import Percentage, Unusable, describe, is_empty
 
 _MISSING = {"#n/a", "n/a", "na", "nan", "null", "nd", ".", "-", "--"}
+_RATE_WORDS = {"return", "returns", "yield", "rate", "%"}
+_LEVEL_WORDS = {"index", "price", "total", "net", "high", "exchange", "fund"}
 # Annual volatilities, reading returns as decimals, below and above which the units are plain.
 _SURELY_DECIMALS, _SURELY_PERCENT = 0.6, 1.5
 
@@ -57,11 +59,12 @@ def read_series(column: Column, asked: Options) -> Series:
         fix += f"{how_to_set(options.VALUES)}."
         if kind != PRICES:
             fix = f"A return must be above -100%. Mend it, or set {how_to_set(options.UNITS)}."
-        if problems := [
-            Problem(column.where(at), f"found {describe(column.cells[at])}. {fix}")
-            for at in positions[values <= lowest][:MOST_PROBLEMS]
-        ]:
-            raise InputError(*problems)
+        refuse_many(
+            [
+                Problem(column.where(at), f"found {describe(column.cells[at])}. {fix}")
+                for at in positions[values <= lowest]
+            ]
+        )
         values = np.log(values) if kind == PRICES else np.log1p(values)
     return Series(column, positions, days, values, kind, units, frequency)
 
@@ -95,8 +98,7 @@ def _numbers(column: Column, asked: Options) -> tuple[Integers, Floats]:
             message = f"found {number:.15g}, but {column.locate(positions[-1])} has "
             message += f"{values[-1]:.15g} for the same date. Remove one of them."
             problems.append(Problem(column.where(at), message))
-    if problems:
-        raise InputError(*problems[:MOST_PROBLEMS])
+    refuse_many(problems)
     return np.array(positions, np.int64), np.array(values)
 
 
@@ -107,7 +109,8 @@ def _kind(name: str, values: Floats) -> str:
     # A price stays near its last value, so its steps are small beside its whole range.
     ranks = np.searchsorted(np.sort(values), values)
     jumpy = len(values) >= 24 and np.diff(ranks).var() > 1.2 * ranks.var()
-    if jumpy or 0 < values.max() < 0.2:
+    words = set(re.findall("[a-z]+|%", name.casefold()))
+    if jumpy or 0 < values.max() < 0.2 or (words & _RATE_WORDS and not words & _LEVEL_WORDS):
         raise refusal(
             name,
             f"its values, from {values.min():.6g} to {values.max():.6g}, could be prices or "
@@ -118,6 +121,8 @@ def _kind(name: str, values: Floats) -> str:
 
 
 def _units(column: Column, positions: Integers, values: Floats, asked: str) -> str:
+    if all(isinstance(column.cells[at], Percentage) for at in positions):
+        return DECIMALS
     signed = [str(column.cells[at]).rstrip().endswith("%") for at in positions]
     if any(signed):
         if bare := [at for at, s, v in zip(positions, signed, values, strict=True) if v and not s]:
@@ -129,7 +134,7 @@ def _units(column: Column, positions: Integers, values: Floats, asked: str) -> s
     per_year = 365.25 / np.median(np.diff(column.days[positions]).astype(float))
     # Trimming keeps one mistyped return from deciding the units of all the others.
     volatility = np.clip(values, *np.quantile(values, [0.05, 0.95])).std() * np.sqrt(per_year)
-    if _SURELY_DECIMALS <= volatility <= _SURELY_PERCENT:
+    if (0 if "%" in column.name else _SURELY_DECIMALS) <= volatility <= _SURELY_PERCENT:
         raise refusal(
             column.name,
             f"its returns, from {values.min():.6g} to {values.max():.6g}, could be decimals or "

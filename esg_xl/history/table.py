@@ -8,13 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from esg_xl.errors import InputError, Problem, refusal
+from esg_xl.errors import Problem, refusal, refuse_many
 from esg_xl.history import dates
 from esg_xl.history.options import COLUMNS, how_to_set
 from esg_xl.inputs.fields import to_number
 from esg_xl.inputs.sources import Area, Grid, describe, is_empty
 
-MOST_PROBLEMS = 10  # of one kind; a file in the wrong form would have one on every line
 _CLOSES = ("adj close", "adj. close", "adjusted close", "close", "close/last", "last", "price")
 _ROWS_SEARCHED = 500
 
@@ -115,12 +114,13 @@ def _days(grid: Grid, cells: list[tuple[Area, object]]) -> dates.Days:
         )
         raise refusal(grid.locate(area), f"{message} Write the dates as 2020-01-31.")
     days = [dates.to_date(cell, day_first) for _, cell in cells]
-    if problems := [
-        Problem(grid.locate(area), f"found {describe(cell)}. Enter a date such as 2020-01-31.")
-        for (area, cell), day in zip(cells, days, strict=True)
-        if day is None
-    ]:
-        raise InputError(*problems[:MOST_PROBLEMS])
+    refuse_many(
+        [
+            Problem(grid.locate(area), f"found {describe(cell)}. Enter a date such as 2020-01-31.")
+            for (area, cell), day in zip(cells, days, strict=True)
+            if day is None
+        ]
+    )
     return np.array(days, "M8[D]")
 
 

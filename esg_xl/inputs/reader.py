@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from esg_xl.arrays import Floats
-from esg_xl.errors import InputError, Problem
+from esg_xl.errors import InputError, Problem, counted
 from esg_xl.inputs.fields import Input
 from esg_xl.inputs.sources import Area, Grid, Source, describe, is_empty
 
@@ -70,6 +70,13 @@ class Reader:
                 items.append(self._parse(field, cell, self.item_area(field, i), "", field.optional))
         self.values[field.name] = items
         return items
+
+    def warn_of_overflow(self, field: Input[object], advice: str) -> None:
+        """Something typed just under a list was probably meant to be in it."""
+        grid = self._grid(field)
+        if grid is not None and not is_empty(grid.beneath):
+            message = f"{describe(grid.beneath)} is below the name {field.name}, and was left out."
+            self.warn(field, f"{message} {advice}", Area(grid.area.height, 0))
 
     def item_area(self, field: Input[object], position: int) -> Area:
         size = self.size(field)
@@ -135,5 +142,4 @@ class Reader:
 
 
 def _count(area: Area) -> str:
-    rows, columns = area.height, area.width
-    return f"{rows} row{'s' * (rows != 1)} by {columns} column{'s' * (columns != 1)}"
+    return f"{counted(area.height, 'row')} by {counted(area.width, 'column')}"

@@ -1,7 +1,7 @@
 """Where the values of inputs come from."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -29,12 +29,17 @@ class Unusable:
     found: str
 
 
+class Percentage(float):
+    """A number in a cell that shows it with a % sign."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """Rows of raw values, and a way to tell the user where any of them is."""
 
     values: list[list[object]]
     locate: Callable[[Area], str]
+    beneath: object = None  # on a sheet, the cell just below the first column
 
     @property
     def area(self) -> Area:
@@ -78,6 +83,18 @@ class Values:
             return self.fallback.read(name)
         rows = [_items(row) for row in _items(self.values.get(name))]
         return Grid(rows, lambda _: f"{self.origin} {name}".strip())
+
+
+@dataclass(frozen=True)
+class Either:
+    """Some inputs from one source, and the rest from another."""
+
+    names: Container[str]
+    some: Source
+    rest: Source
+
+    def read(self, name: str) -> Grid:
+        return (self.some if name in self.names else self.rest).read(name)
 
 
 def _items(value: Any) -> list[Any]:

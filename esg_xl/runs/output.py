@@ -24,7 +24,10 @@ def format_of(path: Path) -> str:
     for name, suffix in SUFFIXES.items():
         if path.suffix.lower() == suffix:
             return name
-    raise refusal(path, "scenarios go to a file whose name ends in .csv or .parquet. Add one.")
+    raise refusal(
+        path,
+        "scenarios go to a file whose name ends in .csv or .parquet. A workbook is a --report.",
+    )
 
 
 def write_scenarios(

@@ -75,6 +75,23 @@ def test_every_problem_is_listed_at_once(esg, template):
     assert sorted(places) == ["C5", "C6", "G7", "H8", "J7", "P17:V23", "P7:R7", "esg_seed"]
 
 
+@pytest.mark.parametrize("names", [["esg_indices"], ["esg_transitions", "esg_regime_names"]])
+def test_a_deleted_name_hides_no_other_problem(esg, template, names):
+    book = openpyxl.load_workbook(edit(template, "bad.xlsx", esg_volatilities=-1))
+    for name in names:
+        del book.defined_names[name]
+    book.save("bad.xlsx")
+    assert "One Page Input!J7" in esg("run", "bad.xlsx", status=2).err
+
+
+def test_an_index_typed_under_the_table_is_warned_of(esg, template):
+    book = openpyxl.load_workbook(template)
+    book["One Page Input"]["F14"] = "Gold"
+    book.save("more.xlsx")
+    printed = esg("run", "more.xlsx", "--set", "scenarios=1", "--out", "s.csv")
+    assert 'F14 (Index): "Gold" is below the name esg_indices' in printed.err
+
+
 def test_the_offered_matrix_can_be_pasted_in(esg, template):
     bad = edit(template, "bad.xlsx", esg_scenarios=2, esg_correlation_2=CONTRADICTION)
     lines = esg("run", bad, *OUTPUTS, status=2).err.splitlines()

@@ -93,8 +93,8 @@ def test_pasted_prices_or_returns_give_the_fit_of_the_file(esg, template, as_ret
 
 def test_the_sample_is_fitted_with_a_warning_and_never_mixed_with_real_data(esg, template):
     assert "simulated sample" in calibrate(esg, template)["warnings"][0]
-    for names, months in (("ABCDEFG", 383), ("AB", 384)):
-        book = paste(template, "mixed.xlsx", prices(names, months), clear=False)
+    for mine in (prices("ABCDEFG", 383), prices("AB", 384), prices("AB", 400).shift(-30, "ME")):
+        book = paste(template, "mixed.xlsx", mine, clear=False)
         assert "left from the simulated sample" in esg("calibrate", book, status=2).err
 
 
@@ -157,5 +157,52 @@ def test_bad_options_are_listed_together(esg, template):
         "--to",
         "--regimes",
         "--method",
-        "3",
+        "Mend",
     ]
+
+
+def test_cells_that_show_a_percent_sign_hold_decimals_whatever_the_units_say(esg, template):
+    book = openpyxl.load_workbook(paste(template, "a.xlsx", prices().pct_change()[1:]))
+    for cell in book["History"]["B"]:
+        cell.number_format = "0.0%"
+    book.save("b.xlsx")
+    expected = calibrate(esg, "a.xlsx")["means"]
+    assert calibrate(esg, "b.xlsx", "--units", "percent", "--out", "c.xlsx")["means"] == expected
+    assert calibrate(esg, "c.xlsx")["means"] == expected
+
+
+def test_new_data_can_be_fitted_with_a_workbooks_own_settings(esg, template):
+    prices(["S&P 500"]).to_csv("history.csv")
+    mine = edit(template, "mine.xlsx", esg_seed=7, esg_means={(0, 2): -0.7}, esg_fit_to="1999")
+    assert calibrate(esg, "history.csv", "--keep", mine, "--out", "new.xlsx")["observations"] == 360
+    assert named_values("new.xlsx", "esg_seed") == [[7]]
+    assert named_values("new.xlsx", "esg_means")[0][2] == -0.7
+    arguments = "history.csv", "--keep", mine, "--out", mine, "--overwrite"
+    assert "the file being read" in esg("calibrate", *arguments, status=2).err
+
+
+def test_a_report_and_a_fit_dont_replace_each_other(esg, template):
+    esg("calibrate", template, "--out", "fit.xlsx")
+    small = "--set", "scenarios=2", "--set", "transitions=1,0,0;1,0,0;0,0,0"
+    assert "--overwrite" in esg("run", template, *small, "--report", "fit.xlsx", status=2).err
+    esg("run", "fit.xlsx", *small, "--report", "report.xlsx")
+    assert "--overwrite" in esg("calibrate", template, "--out", "report.xlsx", status=2).err
+    ((basis,),) = named_values("report.xlsx", "esg_basis")
+    assert basis.endswith("with warnings on its Calibration sheet; esg_transitions changed")
+
+
+def test_a_benchmark_fit_spans_its_first_series(esg):
+    history = prices("AB")
+    history.iloc[300:, 0] = np.nan
+    history.to_csv("long.csv")
+    history[:300].to_csv("short.csv")
+    long, short = calibrate(esg, "long.csv"), calibrate(esg, "short.csv")
+    assert "has no return in 61 periods" in long["warnings"][0]
+    assert long | {"warnings": []} == short | {"warnings": []}
+
+
+def test_prices_taken_for_log_returns_are_refused(esg):
+    prices().to_csv("history.csv")
+    options = "--values", "log-returns", "--units", "decimals", "--regimes", 1
+    printed = esg("calibrate", "history.csv", *options, status=2)
+    assert "Check what the history holds" in printed.err

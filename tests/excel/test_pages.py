@@ -73,7 +73,7 @@ def test_the_default_page_fits_a_laptop_screen():
 
 def test_an_empty_page_has_the_size_asked_for_and_runs_once_filled_in(esg):
     esg("new", "mine.xlsx", "--indices", 2, "--regimes", 1)
-    assert "5 problems" in esg("run", "mine.xlsx", status=2).err
+    assert esg("run", "mine.xlsx", status=2).err.count("found an empty cell") == 5
     figures = {"esg_means": [[0.05], [0.07]], "esg_volatilities": [[0], [0]], "esg_scenarios": 1}
     edit("mine.xlsx", "mine.xlsx", esg_correlation_1={(1, 0): 0.5}, **figures)
     esg("run", "mine.xlsx", "--out", "s.csv")
@@ -87,6 +87,7 @@ def test_an_empty_page_has_the_size_asked_for_and_runs_once_filled_in(esg):
         ([[0.9, 0.1], [0.5, 0.5]], [[1, 1, 0], [5 / 6, 1 / 6, 0], [10, 2, "unused"]]),
         ([[0.9, 0.2], [0.5, 0.5]], [[1.1, 1, 0], ["check"] * 3, [10, 2, "unused"]]),
         ([[0.9, 0, 0.1], [0.5, 0.5]], [[1, 1, 0], ["check"] * 3, [10, 2, "unused"]]),
+        ([[None] * 3] * 3, [[0, 0, 0], ["none"] * 3, ["unused"] * 3]),
         ([[1, 0], [0, 1]], [[1, 1, 0], ["none"] * 3, ["for ever", "for ever", "unused"]]),
     ],
 )

@@ -38,9 +38,11 @@ def test_libreoffice_reads_the_output_sheet_and_the_funnel_follows_its_drop_down
     esg, book, tmp_path, office
 ):
     esg("run", book, "--report", "results.xlsx")
-    ours = pd.read_excel("results.xlsx", "Output")
+    ours = pd.read_excel("results.xlsx", "Output", engine="openpyxl")
     assert_allclose(
-        pd.read_excel(convert(tmp_path / "results.xlsx", "xlsx", office), "Output"),
+        pd.read_excel(
+            convert(tmp_path / "results.xlsx", "xlsx", office), "Output", engine="openpyxl"
+        ),
         ours,
         atol=1e-14,
     )

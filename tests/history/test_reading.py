@@ -109,7 +109,7 @@ def test_a_gap_never_becomes_a_one_period_return(read, content):
 
 @pytest.mark.parametrize("as_returns", [False, True])
 def test_daily_data_is_reduced_to_finished_months(read, as_returns):
-    found = read(DAILY.pct_change()[1:] if as_returns else DAILY)
+    found = read(DAILY.pct_change()[1:], units="decimals") if as_returns else read(DAILY)
     expected = np.log(DAILY.resample("ME").last()).diff()[1:-1]
     assert_allclose(found.loc["2019-02":], expected)
     assert "2020-03-18 is unfinished" in found.attrs["told"]
@@ -175,6 +175,9 @@ def test_a_price_that_halves_is_questioned(read):
         (PRICES.to_csv(index=False), {}, "found no column of dates"),
         (PRICES.set_axis(["A", "a"], axis=1), {}, 'two series are headed "a"'),
         (PRICES / 300, {"units": "percent"}, "its values look like prices, but the units"),
+        ((PRICES / 300).add_suffix(" return"), {}, "could be prices or returns"),
+        (LOGS.add_suffix(" (%)"), {}, "could be decimals or percent"),
+        (PRICES.map("${}".format), {}, "and 51 more like these"),
         (PRICES, {"columns": "C"}, 'there is no column "C"'),
         (PRICES, {"frequency": "daily"}, "monthly data can't give daily returns"),
         (PRICES, {"last": "1980"}, "found 0 values in the chosen dates"),
@@ -208,13 +211,18 @@ def test_four_silent_weekdays_are_a_gap_and_three_a_holiday(read):
     returns = np.log(DAILY).diff()[1:].add_suffix(" log")
     for first, missing in (("2019-10-28", 1), ("2019-10-29", 0)):
         hole = DAILY[first:"2019-10-31"].index
-        assert read(returns.drop(hole))["A log"].isna().sum() == missing
+        assert read(returns.drop(hole), units="decimals")["A log"].isna().sum() == missing
         assert read(DAILY.drop(hole))["A"].isna().sum() == 2 * missing
         assert read(DAILY.drop(hole), frequency="daily")["A"].isna().sum() == missing
 
 
 @pytest.mark.parametrize(
-    "content", [LOGS.assign(Cash=PRICES["A"] / 300), (PRICES / 300).add_suffix(" yield")]
+    ("content", "options", "message"),
+    [
+        (LOGS.assign(Cash=PRICES["A"] / 300), {}, "Cash: taken as prices, though other series"),
+        (LOGS, {"units": "percent"}, "A: read as percent, its volatility is only"),
+        (PRICES.assign(C=PRICES["A"].shift()), {}, "C moves with A of the period before"),
+    ],
 )
-def test_positive_rates_arent_quietly_taken_for_prices(read, content):
-    assert "taken as prices, though they may be returns" in read(content).attrs["told"]
+def test_a_likely_misreading_is_warned_of(read, content, options, message):
+    assert message in read(content, **options).attrs["told"]

@@ -203,7 +203,7 @@ def test_a_fit_that_doesnt_converge_is_refused(monkeypatch):
         (log_returns(96), "only 8.0 years long"),
         (np.random.default_rng(1).normal(0, 0.04, (400, 1)), "By BIC one regime fits"),
         (changed(slice(50, 54), 1, 0), "S2: 4 returns in a row are zero"),
-        (changed(slice(0, 30), 0, np.nan), "the 30 periods in which it has no return"),
+        (changed(slice(0, 30), 0, np.nan), "has no return in 30 periods"),
     ],
 )
 def test_a_doubtful_fit_has_a_warning(y, message):

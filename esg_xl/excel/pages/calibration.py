@@ -48,21 +48,18 @@ def calibration_page(
     row += bool(warnings)
     notes_end = _notes(page, row, notes)
     found, errors = fit.estimates, fit.standard_errors
-    breaks, page_top = [], 0
     for title, labels, values, spread in (
         ("Transitions, for one step", regimes, found.transitions, errors.transitions),
         ("Mean log return, a year", names, found.means.T, errors.means.T),
         ("Volatility, a year", names, found.volatilities.T, errors.volatilities.T),
     ):
-        if row + len(labels) + 3 - page_top > 48:
-            breaks.append(page_top := row)
+        page.keep_together(row, len(labels) + 3)
         row = _estimates(page, row, title, labels, regimes, values, spread)
     for k, regime in enumerate(regimes if len(names) > 1 else ()):
-        if row + len(names) + 2 - page_top > 48:
-            breaks.append(page_top := row)
+        page.keep_together(row, len(names) + 2)
         row = _correlations(page, row, regime, names, found.correlations[k], errors.correlations[k])
     row = max(row, notes_end + 1)
-    page.printed, page.page_breaks = Area(0, 0, row - 1, len(page.widths)), breaks
+    page.printed = Area(0, 0, row - 1, len(page.widths))
     _probabilities(page, row, chart, fit, regimes)
     return page
 

@@ -9,7 +9,7 @@ from esg_xl.excel.page import Formula, Page, Role
 from esg_xl.history.sample import SAMPLE_MARK
 from esg_xl.history.table import Column
 from esg_xl.inputs.fields import to_number
-from esg_xl.inputs.sources import Area, Unusable, describe, is_empty
+from esg_xl.inputs.sources import Area, Percentage, Unusable, describe, is_empty
 
 _HOW = (
     "To use your own data, clear the table and paste dates in column A, with prices or returns "
@@ -43,7 +43,8 @@ def history_page(columns: Sequence[Column]) -> Page:
     for j, column in enumerate(columns):
         cells = dict(zip(keys[j], column.cells, strict=True))
         for key, row in rows.items():
-            page.put(Area(row, j + 1), _plain(cells.get(key)), Role.INPUT)
+            shown = "0.00%" * isinstance(cell := cells.get(key), Percentage)
+            page.put(Area(row, j + 1), _plain(cell), Role.INPUT, shown)
     return page
 
 

@@ -19,7 +19,7 @@ from esg_xl.stochastic.markov import steady_state
 SHEET = "One Page Input"
 _TOP, _LEFT = 3, 5  # where the tables start, to the right of the settings
 _WIDEST_PAIR = 8  # tables up to this many columns stand two across
-_ROWS_TO_A_PAGE = 66
+_MOST_ON_ONE_PAGE = 12  # indices
 _TOLERANCE = f"{SUM_TOLERANCE:f}"
 _STEP_WARNING = "The transitions were made for another number of steps a year."
 _GROUPS: dict[str, tuple[Input[object], ...]] = {
@@ -47,13 +47,13 @@ def one_page_input(values: Mapping[str, Any], title: str = "Economic Scenario Ge
     _head(page, values, title)
     bottom = _settings(page, values, regimes)
 
-    row, page_top, breaks = _TOP, 0, []
+    row = _TOP
     heights = [indices + 3, regimes + 3, *[indices + 2] * regimes]
     for number in range(len(heights)):
         side = number % across
         height = max(heights[number - side : number - side + across])
-        if not side and row + height - page_top > _ROWS_TO_A_PAGE and number:
-            breaks.append(page_top := row)
+        if number and indices > _MOST_ON_ONE_PAGE:
+            page.keep_together(row, height)
         area = Area(row, _LEFT + side * (span + 2), height, span + 1)
         if number < 2:
             (_regimes if number else _returns)(page, area, values)
@@ -61,7 +61,7 @@ def one_page_input(values: Mapping[str, Any], title: str = "Economic Scenario Ge
             _correlations(page, area, values, number - 2)
         bottom = max(bottom, row + height)
         row += (height + 1) * (side == across - 1)
-    page.printed, page.page_breaks = Area(0, 0, bottom, len(widths)), breaks or None
+    page.printed = Area(0, 0, bottom, len(widths))
     return page
 
 
@@ -180,10 +180,9 @@ def _steady_share(p: str, sums: str, regime: int) -> str:
     row, column = f"ROW({p})-MIN(ROW({p}))", f"COLUMN({p})-MIN(COLUMN({p}))"
     matrix = f"({row}={column})-{p}+1"
     unsound = f"SUM((ABS({sums}-1)>{_TOLERANCE})*({sums}<>0))+SUM({p}*TRANSPOSE({sums}=0))>0"
+    no_single = f"OR(SUM({p})=0,ABS(MDETERM({matrix}))<1E-14)"
     share = f"MAX(0,SUM(MINVERSE({matrix})*({column}={regime})))"
-    return (
-        f'=IFERROR(IF({unsound},"check",IF(ABS(MDETERM({matrix}))<1E-14,"none",{share})),"check")'
-    )
+    return f'=IFERROR(IF({unsound},"check",IF({no_single},"none",{share})),"check")'
 
 
 def _correlations(page: Page, area: Area, values: Mapping[str, Any], regime: int) -> None:

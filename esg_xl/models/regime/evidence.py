@@ -164,8 +164,8 @@ def long_run_gaps(
         np.ptp(volatilities, axis=0) > _VOLATILITY_GAP * volatilities[0]
     )
     gaps = [
-        f"{returns.names[i]} has mean {means[1, i]:.1%} for {means[0, i]:.1%}, and volatility "
-        f"{volatilities[1, i]:.1%} for {volatilities[0, i]:.1%}"
+        f"{returns.names[i]} gets a mean of {means[1, i]:.1%} (history {means[0, i]:.1%}) and a "
+        f"volatility of {volatilities[1, i]:.1%} ({volatilities[0, i]:.1%})"
         for i in np.flatnonzero(apart[1:]) + 1
     ]
     if not gaps:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from esg_xl.arrays import Floats, Integers
-from esg_xl.errors import InputError, refusal
+from esg_xl.errors import InputError, counted, refusal
 from esg_xl.models.regime import em, estimates, evidence
 from esg_xl.models.regime.estimates import Estimates
 from esg_xl.models.regime.evidence import Returns
@@ -57,7 +57,10 @@ def fit(
     if scaling == VBA and per_year != 12:
         raise refusal("History", f"vba scaling needs monthly returns, not {per_year} a year.")
     leaders = count if method == JOINT else 1
-    warnings = evidence.check_series(returns, regimes, leaders) + [VBA_WARNING] * (scaling == VBA)
+    warnings = [VBA_WARNING] * (scaling == VBA)
+    if leaders < count:
+        returns = _span_of_first(returns, warnings)
+    warnings += evidence.check_series(returns, regimes, leaders)
 
     # Standard units make every tolerance and floor independent of the data's scale.
     centre, spread = np.nanmean(returns.values, axis=0), np.nanstd(returns.values, axis=0)
@@ -100,6 +103,17 @@ def fit(
     )
 
 
+def _span_of_first(returns: Returns, warnings: list[str]) -> Returns:
+    seen = ~np.isnan(returns.values)
+    if lost := int((~seen[:, 0] & seen.any(axis=1)).sum()):
+        warnings.append(
+            f"{returns.names[0]} sets the regimes and has no return in {counted(lost, 'period')}, "
+            "so no series counts there. Put the longest series first, or use the joint method."
+        )
+    span = slice(seen[:, 0].argmax(), len(seen) - seen[::-1, 0].argmax())
+    return replace(returns, periods=returns.periods[span], values=returns.values[span])
+
+
 def _bic(log_likelihood: float, parameters: int, observations: int) -> float:
     return float(parameters * np.log(observations) - 2 * log_likelihood)
 
@@ -136,12 +150,14 @@ def _best(returns: Returns, sample: em.Sample, regimes: int, warnings: list[str]
             f"the {regimes}-regime fit did not converge. The history can't tell that many regimes "
             "apart. Use fewer regimes or a longer history.",
         )
-    if any(a.log_likelihood > best.log_likelihood for a in found.set_aside + found.finalists):
+    if any(a.log_likelihood > best.log_likelihood for a in found.set_aside):
         short = " or ".join(dict.fromkeys(problem.where for each in missed for problem in each))
         warnings.append(
-            "A higher likelihood was passed over, because it did not converge or has a regime with "
-            f"too few distinct returns{short and ' of ' + short}. Consider fewer regimes."
+            "A higher likelihood was passed over, because one of its regimes has too few distinct "
+            f"returns{short and ' of ' + short}. Consider fewer regimes or other series."
         )
+    elif best is not found.finalists[0]:
+        warnings.append("A higher likelihood was passed over, because it did not converge.")
     scores = [
         _bic(attempt.log_likelihood, estimates.count_parameters(k, count), len(sample.periods))
         for k, attempt in ((1, single.finalists[0]), (regimes, best))
@@ -204,11 +220,6 @@ def _add_followers(
 ) -> tuple[Estimates, Estimates]:
     """Estimate the other indices over the periods that the first puts in each regime."""
     classed = classes.any(axis=1)
-    if lost := (~classed & ~np.isnan(y).all(axis=1)).sum():
-        warnings.append(
-            f"{returns.names[0]} sets the regimes, so the {lost} periods in which it has no return "
-            "are left out for every series. Put the longest series first, or use the joint method."
-        )
     needed = evidence.needed_in_a_regime(y[classed], invertible=False)
     if problems := evidence.thin_regimes(returns, classes, needed):
         if problems[0].where == returns.names[0] and _ONE_IS_BETTER in " ".join(warnings):

@@ -185,6 +185,9 @@ def read_model(reader: Reader) -> RegimeModel | None:
 
 def _read_indices(reader: Reader) -> tuple[str, ...]:
     names = reader.items(INDICES)
+    reader.warn_of_overflow(INDICES, "For a larger page, use esg-xl new --indices.")
+    if reader.size(INDICES) is None and (size := reader.size(MEANS)):
+        names = [None] * size.height  # so that the tables are still checked
     if len(names) > MOST_INDICES:
         reader.refuse(INDICES, f"found {len(names)} indices. The limit is {MOST_INDICES}.")
         return ()
@@ -200,7 +203,8 @@ def _read_indices(reader: Reader) -> tuple[str, ...]:
 def read_regimes(reader: Reader) -> tuple[str, ...]:
     """The transition matrix sets the number of regimes; the names are only labels."""
     names, size = reader.items(REGIME_NAMES), reader.size(TRANSITIONS)
-    count = size.height if size else len(names)
+    reader.warn_of_overflow(REGIME_NAMES, "For a larger page, use esg-xl new --regimes.")
+    count = size.height if size else len(names) or (reader.size(MEANS) or Area(0, 0, 0, 0)).width
     if count > MOST_REGIMES or (size and not count):
         reader.refuse(TRANSITIONS, f"found {count} regimes. There can be 1 to {MOST_REGIMES}.")
         return ()
