@@ -68,6 +68,10 @@ class StoredRecord:
         except json.JSONDecodeError as error:
             message = f"this isn't valid JSON ({error.msg}). Mend it, or use an unedited record."
             raise refusal(f"{path}, line {error.lineno}", message) from None
+        except UnicodeDecodeError:
+            raise refusal(
+                path, "it isn't UTF-8 text. Save it as that, or use an unedited record."
+            ) from None
         except (ValueError, RecursionError):
             fields = None
         if not (

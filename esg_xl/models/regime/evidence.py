@@ -166,10 +166,13 @@ def long_run_gaps(
     gaps = [
         f"{returns.names[i]} gets a mean of {means[1, i]:.1%} (history {means[0, i]:.1%}) and a "
         f"volatility of {volatilities[1, i]:.1%} ({volatilities[0, i]:.1%})"
-        for i in np.flatnonzero(apart[1:]) + 1
+        for i in np.argsort(-np.ptp(means, axis=0), kind="stable")
+        if i and apart[i]
     ]
     if not gaps:
         return []
+    if len(gaps) > 4:
+        gaps[3:] = [f"and {len(gaps) - 3} more differ by less"]
     worst = int(np.abs(steady - classed).argmax())
     return [
         f"In the long run the scenarios will differ from the history: {'; '.join(gaps)}. The "
