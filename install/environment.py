@@ -29,7 +29,6 @@ def prepare(extra: str = "") -> str:
     if not stamp.exists() or stamp.read_text() != wanted:
         print("Installing esg-xl and its libraries. This takes a few minutes, once.", flush=True)
         pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-        pip.append("--no-compile")  # Python then compiles only the few modules that are used
         _do(
             [*pip, "--editable", f".[{extra}]" if extra else "."],
             "The installation failed, for the reason above. It needs an internet connection.",
