@@ -94,7 +94,7 @@ def new(
 @app.command()
 def calibrate(
     sources: Annotated[
-        list[Path], Argument(metavar="SOURCE...", help="History files, or a workbook.")
+        list[Path], Argument(metavar="SOURCE", help="History files, or a workbook.")
     ],
     model: Annotated[str, Option(metavar="regime", help="The model to fit.")] = "regime",
     first: Annotated[

@@ -1,4 +1,7 @@
 #!/bin/sh
-# Double-click on a Mac. The system's own python3 may be too old, so newer ones are tried first.
+# Double-click on a Mac. The system's own python3 may be too old, so others are tried too.
 cd "$(dirname "$0")/.." || exit 1
-exec "$(command -v python3.13 || command -v python3.12 || command -v python3.11 || echo python3)" install/run_tests.py "$@"
+for python in python3.14 python3.13 python3.12 python3.11 python3; do
+    "$python" -c "" 2>/dev/null && break
+done
+exec "$python" install/run_tests.py "$@"
