@@ -139,10 +139,9 @@ def run(
 ) -> None:
     """As `simulate`, but write to a .csv or .parquet file with its record, in little memory."""
     opened = _open(source)
-    _read(opened, inputs)
-    overrides = by_name(inputs, opened.fields)
+    job, record = _read(opened, inputs)
     ran = commands.run(
-        opened, overrides, "", Path(out), Path(report) if report else None, overwrite
+        opened, job, record, bool(inputs), Path(out), Path(report) if report else None, overwrite
     )
     _warn(ran.warnings)
 

@@ -186,11 +186,12 @@ def run(
     if model is not None:
         opened = replace(opened, family=family_named(model, "--model"))
     overrides = from_text(assignments or (), opened.fields)
+    job, record = commands.read_run(opened, overrides, "--set")
     with _progress_bar() as status:
-        ran = commands.run(opened, overrides, "--set", out, report, overwrite, status)
+        ran = commands.run(opened, job, record, bool(overrides), out, report, overwrite, status)
     _tell(ran.finished.notes, ran.warnings)
     place = ran.finished.file or f"the Output sheet of {ran.report}"
-    size = f"{counted(ran.job.scenarios, 'scenario')} ({counted(ran.job.rows, 'row')})"
+    size = f"{counted(job.scenarios, 'scenario')} ({counted(job.rows, 'row')})"
     print(f"Wrote {size} to {place}.")
     if ran.report:
         print(f"The summary is in {ran.report}.")

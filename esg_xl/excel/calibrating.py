@@ -6,7 +6,7 @@ from typing import Any
 
 from esg_xl.errors import InputError, refusal
 from esg_xl.excel.book import Book
-from esg_xl.excel.pages.calibration import CHOICES, calibration_page
+from esg_xl.excel.pages.calibration import calibration_page
 from esg_xl.excel.pages.history import history_page
 from esg_xl.excel.pages.one_page_input import one_page_input
 from esg_xl.history import options, sample
@@ -75,7 +75,8 @@ def _check_runnable(values: dict[str, Any]) -> None:
 
 
 def write_calibration(book: Book, result: Calibrated) -> None:
-    choices = {field.name: result.inputs[field.name] for field in CHOICES}
     book.write(one_page_input(result.inputs))
     book.write(history_page(result.history))
-    book.write(calibration_page(choices, result.fit, result.basis, result.notes, result.warnings))
+    book.write(
+        calibration_page(result.inputs, result.fit, result.basis, result.notes, result.warnings)
+    )

@@ -42,8 +42,6 @@ class Opened:
 
 @dataclass(frozen=True)
 class Ran:
-    job: Run
-    record: Record
     finished: running.Finished
     report: Path | None
     warnings: Sequence[str]
@@ -120,16 +118,16 @@ def save_calibration(
 
 def run(
     opened: Opened,
-    overrides: Mapping[str, Any],
-    origin: str,
+    job: Run,
+    record: Record,
+    overridden: bool,
     file: Path | None,
     report: Path | None,
     overwrite: bool,
     status: Status | None = None,
 ) -> Ran:
-    """`origin` says in messages where the overrides came from."""
+    """Run what `read_run` gave. `overridden` says whether it was given any overrides."""
     path, stored = opened.path, opened.source if isinstance(opened.source, StoredRecord) else None
-    job, record = read_run(opened, overrides, origin)
     if file:
         format_of(file)
     if stored and not file:
@@ -137,7 +135,7 @@ def run(
         file = path.with_name(
             f"{recorded.stem}-again{'.parquet' if recorded.suffix == '.parquet' else '.csv'}"
         )
-    if stored and file and overrides and record_path(file).resolve() == path.resolve():
+    if stored and file and overridden and record_path(file).resolve() == path.resolve():
         raise refusal(
             file, "its record is the one being read, and would be lost. Choose another name."
         )
@@ -152,12 +150,13 @@ def run(
     if finished.summary:
         book.write(one_page_input(record.inputs, "The inputs of this run"))
     warnings = list(record.warnings)
-    if stored and file and not overrides:
+    if stored and file and not overridden:
         _compare(stored, file, finished, warnings)
-    return Ran(job, record, finished, book.save(), warnings)
+    return Ran(finished, book.save(), warnings)
 
 
 def read_run(opened: Opened, overrides: Mapping[str, Any], origin: str) -> tuple[Run, Record]:
+    """`origin` says in messages where the overrides came from."""
     source = Values(overrides, origin, opened.source)
     job, record = running.read(source, opened.family, isinstance(opened.source, FileBook))
     changed = [field.name for field in opened.fields if field.shape and field.name in overrides]

@@ -39,18 +39,15 @@ class Record:
             "file": {"name": file_name, "rows": rows, "bytes": size, "sha256": sha256},
             "warnings": self.warnings,
         }
-        return (
-            _one_to_a_line(fields, "  ")[:-2]
-            + f',\n  "inputs": {_one_to_a_line(self.inputs, "    ")[:-1]}  }}\n}}\n'
-        )
+        texts = {key: json.dumps(value) for key, value in fields.items()}
+        inputs = {name: json.dumps(value, allow_nan=False) for name, value in self.inputs.items()}
+        return _one_to_a_line(texts | {"inputs": _one_to_a_line(inputs, "  ")}) + "\n"
 
 
-def _one_to_a_line(values: dict[str, Any], indent: str) -> str:
-    """JSON in which a table takes one line, so that two records can be compared line by line."""
-    lines = (
-        f"{indent}{json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in values.items()
-    )
-    return "{\n" + ",\n".join(lines) + "\n}"
+def _one_to_a_line(texts: dict[str, str], indent: str = "") -> str:
+    """An object of JSON texts. A table takes one line, so records can be compared line by line."""
+    lines = ",\n".join(f"{indent}  {json.dumps(key)}: {text}" for key, text in texts.items())
+    return f"{{\n{lines}\n{indent}}}"
 
 
 @dataclass(frozen=True)

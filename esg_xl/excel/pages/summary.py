@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from esg_xl.analysis.summary import LEVELS, RegimeShares, Summary
+from esg_xl.errors import counted
 from esg_xl.excel.page import Chart, Formula, Page, Role, Trace
 from esg_xl.excel.styles import BLUE, NAVY, PALE_BLUE
 from esg_xl.inputs.addresses import address
@@ -50,8 +51,7 @@ def summary_pages(run: Run, record: Record, summary: Summary, linked_file: str) 
     )
     names = Area(first + 2, _RIGHT, len(summary.series))
     page.drop_downs.append((Area(top + 1, _RIGHT), names))
-    years = run.timeline.years
-    title = f"What 1 grows to in {years} year{'s' * (years > 1)}: percentiles"
+    title = f"What 1 grows to in {counted(run.timeline.years, 'year')}: percentiles"
     last = _table(
         page,
         last + 1,
