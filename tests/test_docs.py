@@ -63,5 +63,5 @@ def test_links_lead_somewhere(page):
         assert (page.parent / name).exists()
         if anchor:
             assert f"# {anchor.replace('-', ' ')}\n" in re.sub(
-                r"(?<=\d)\. ", " ", (page.parent / name).read_text().lower()
+                r"(?<=\d)\. ", " ", (page.parent / name).read_text().lower().replace("'", "")
             )

@@ -11,6 +11,7 @@ import esg_xl
 from esg_xl import models
 from esg_xl.inputs.former_names import FORMER_NAMES
 from esg_xl.models.reference import reference
+from esg_xl.pages.book import FORMAT_VERSION
 from tests.examples import read_scenarios
 from tests.spreadsheets import edit
 
@@ -35,13 +36,12 @@ def test_every_model_has_a_stored_record():
     assert {record["model"] for record in RECORDS.values()} == set(models.FAMILIES)
 
 
-@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("template", models.templates())
-def test_a_stored_workbook_gives_its_scenarios_and_a_later_format_is_refused(
-    template, version, tmp_path
-):
-    book = STORED / f"format-{version}-{template}.xlsx"
-    assert_stored(esg_xl.simulate(book), f"format-1-{template}.csv")
+def test_a_stored_workbook_gives_its_scenarios_and_a_later_format_is_refused(template, tmp_path):
+    first, *_ = books = sorted(STORED.glob(f"format-?-{template}.xlsx"))
+    assert books[-1].name.startswith(f"format-{FORMAT_VERSION.default}")
+    for book in books:
+        assert_stored(esg_xl.simulate(book), f"{first.stem}.csv")
     with pytest.raises(esg_xl.InputError, match="from a later release"):
         esg_xl.simulate(edit(book, tmp_path / "later.xlsx", esg_format_version=3))
 

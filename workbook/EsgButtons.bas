@@ -24,6 +24,10 @@ Public Function EsgNewRetirement(Optional ByVal file As String = "") As String
     EsgNewRetirement = MakeNew("retirement", False, file)
 End Function
 
+Public Function EsgNewAcademy(Optional ByVal file As String = "") As String
+    EsgNewAcademy = MakeNew("academy", False, file)
+End Function
+
 Public Function EsgImportHistory(ByVal files As Variant, Optional ByVal add As Boolean = False) As String
     EsgImportHistory = Act("import", False, Joined(files), IIf(add, "add", "replace"))
 End Function
@@ -146,6 +150,10 @@ End Sub
 
 Public Sub OnEsgNewRetirement(control As IRibbonControl)
     MakeNew "retirement", True, ""
+End Sub
+
+Public Sub OnEsgNewAcademy(control As IRibbonControl)
+    MakeNew "academy", True, ""
 End Sub
 
 Public Sub OnEsgImportHistory(control As IRibbonControl)

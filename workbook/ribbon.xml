@@ -18,6 +18,9 @@
               <button id="EsgNewRetirement" label="New Retirement" imageMso="FileNew" onAction="EsgButtons.OnEsgNewRetirement"
                 screentip="New retirement workbook"
                 supertip="Makes a workbook that fits funds, stocks and crashes, and says whether a portfolio lasts."/>
+              <button id="EsgNewAcademy" label="New Academy" imageMso="FileNew" onAction="EsgButtons.OnEsgNewAcademy"
+                screentip="New Academy workbook"
+                supertip="Makes a workbook that gives the scenarios and files of the American Academy of Actuaries' generator, and its 16 exclusion scenarios."/>
             </menu>
           </splitButton>
           <menu id="esgMoving" label="From VBA" imageMso="VisualBasic">
@@ -29,7 +32,7 @@
               supertip="Finds the inputs and the frozen numbers in the active workbook, and makes a new one from them. The old one is left as it is."/>
             <button id="EsgCompare" label="Compare" imageMso="ReviewCompareTwoVersions" onAction="EsgButtons.OnEsgCompare"
               screentip="Compare with the old output"
-              supertip="Sets the old workbook's CSV against this workbook's scenarios, and says where and why they differ."/>
+              supertip="Sets the old workbook's CSV, or the Academy's files, against this workbook's scenarios, and says where and why they differ."/>
             <button id="EsgMendScaling" label="Mend Scaling" imageMso="CalculateSheet" onAction="EsgButtons.OnEsgMendScaling"
               screentip="Correct parameters made the old way"
               supertip="Converts parameters that were fitted to monthly returns times 12, and shows what that does to volatility and the tails. It asks first."/>

@@ -96,7 +96,7 @@ def not_copied(books: Sequence[FileBook]) -> list[str]:
         f"The new workbook lacks what you added to {book.path.name}: {'; '.join(found)}. That file "
         "is unchanged. To keep your work with the fit, open it in Excel and click Calibrate."
         for book in books
-        if (found := additions(book.path))
+        if (found := additions(book.path, family_of(book).template.input_names))
     ]
 
 
@@ -166,7 +166,7 @@ def _choices_lost(kept: Source, fitted: Fitted) -> Iterator[str]:
 
 def _with_every_input(files: FitFiles, fitted: Fitted) -> Fitted:
     """Add the inputs that the fit didn't touch, so that none is lost on saving."""
-    values, families = carried_studies(files.source), files.template.families
+    values, families = carried_studies(files.source, files.template), files.template.families
     for family in families if fitted.in_place else families[1:]:
         values |= carried_inputs(Values(fitted.inputs, "", files.source), family)
     return replace(fitted, inputs=files.template.defaults() | values | fitted.inputs)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from esg_xl.actions.shared.opened import AS_IT_IS, WhichRun
+from esg_xl.actions.shared.opened import AS_IT_IS, WhichRun, read_inputs
 from esg_xl.actions.shared.outcome import Outcome
 from esg_xl.actions.shared.study import Study, studying
 from esg_xl.analysis import choices, subset
@@ -16,7 +16,7 @@ from esg_xl.analysis import export as files
 from esg_xl.analysis.measures import Collected, Measure
 from esg_xl.errors import InputError, counted
 from esg_xl.inputs.rows import named, unknown
-from esg_xl.inputs.sources import is_empty
+from esg_xl.inputs.sources import Values, is_empty
 from esg_xl.pages.book import Book
 from esg_xl.runs.model import Meaning
 from esg_xl.runs.run import Run
@@ -62,8 +62,8 @@ def export(book: Book, request: ExportRequest) -> Exported:
 
 def _export(study: Study, folder: Path, overwrite: bool) -> tuple[list[str], subset.Subset | None]:
     """Write the files. Returns their names, and the subset if one was asked for."""
+    size = _size_to_pick(study)
     book, run, picked = study.book, replace(study.run, decimals=None), None
-    size = study.reader.scalar(choices.SUBSET)
     series, measures = (_ranking(study, size), study.listed_measures()) if size else ("", [])
     study.finish_reading()
     files.check_folder(folder, overwrite)
@@ -81,13 +81,26 @@ def _export(study: Study, folder: Path, overwrite: bool) -> tuple[list[str], sub
                 f"{series} is the same in every scenario, so the subset is no better than a random "
                 "one. Rank by another series."
             )
-    layout = study.family.export_layout(run)
-    names = files.export(
-        run, study.record, layout, picked, folder, partial(book.status, "Exporting")
-    )
+    layout = study.family.export_layout(run, study.record.inputs)
+    names = files.export(study.record, layout, picked, folder, partial(book.status, "Exporting"))
+    study.warnings += layout.warnings()
     if picked:
         book.write(subset_page.subset_page(picked, run, study.about(), study.warnings))
     return names, picked
+
+
+def _size_to_pick(study: Study) -> int | None:
+    """The size of the subset. If the model has its own of that size, that becomes the run."""
+    size: int | None = study.reader.scalar(choices.SUBSET)
+    family = study.family
+    if not size or study.reader.scalar(choices.RANK_BY):
+        return size
+    if not (changes := family.own_subset(size, study.record.inputs)):
+        return size
+    study.run, study.record = read_inputs(Values(changes, "", study.source), family, study.book)
+    study.warnings[:] = study.record.warnings
+    study.notes.append(f"This is the {family.name} model's own subset of {size:,}.")
+    return None
 
 
 def _all_collected(study: Study, measures: Sequence[Measure]) -> Collected | None:

@@ -47,7 +47,7 @@ def mend_scaling(book: Book, request: MendRequest) -> Mended:
         elif book.keeps_pages:
             for other in family.template.families[1:]:
                 values = carried_inputs(book, other) | values
-            family.template.write_new(book, carried_studies(book) | values)
+            family.template.write_new(book, carried_studies(book, family.template) | values)
         book.write(scaling_page(found))
     book.save()
     before, after = found.figures[:, 0, 0]

@@ -52,7 +52,11 @@ def write_statistics(
 ) -> Statistics:
     """Work out the statistics, and write their sheets."""
     book, run = study.book, study.run
-    book.check_writable(*SHEETS)
+    findings = study.family.findings(study.reader, run, collected, study.about() + remark)
+    study.finish_reading()
+    study.notes[:0] = findings.notes
+    study.warnings += findings.warnings
+    book.check_writable(*SHEETS, *([findings.page.name] if findings.page else []))
     found = statistics_of(run, measures, tail_levels, collected, partial(book.status, "Measuring"))
     if found.scenarios < run.scenarios:
         study.warnings.append(
@@ -72,4 +76,6 @@ def write_statistics(
     study.warnings += statistics_page.approximations(found, run)
     for page in (statistics_page.statistics_page, distributions.distributions_page):
         book.write(page(found, run, study.about(found.scenarios) + remark, study.warnings))
+    if findings.page:
+        book.write(findings.page)
     return found

@@ -1,12 +1,14 @@
-"""A file for each series, laid out as the Academy's generator writes them."""
+"""Writing a run to a folder of files, for other actuarial systems."""
 
 import io
 import os
 import re
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +23,6 @@ from esg_xl.runs.record import Record, StoredRecord, WrittenFile
 from esg_xl.runs.run import Run
 from esg_xl.stochastic.draws import as_array
 
-Layout = Mapping[str, Callable[[Block], Floats]]  # by file: its rows for a block of scenarios
 RECORD, PICKED = "run.json", "subset.csv"
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")  # names that Windows keeps
 
@@ -39,10 +40,29 @@ def file_names(series: Sequence[str]) -> list[str]:
     return names
 
 
-def file_for_each_series(run: Run) -> Layout:
-    """The usual layout."""
-    names = file_names(run.model.series)
-    return {name: partial(_exported, run, series) for series, name in enumerate(names)}
+class Layout:
+    """The files of an export. This is the usual one: a file for each series, a row a scenario."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run  # whose blocks `texts` is given
+        self.headings = dict.fromkeys(file_names(run.model.series), b"")  # by each file's name
+        self.lists_scenarios = run.has_gaps  # in a file beside the others, even with no subset
+
+    def texts(self, block: Block) -> Iterator[bytes | memoryview]:
+        """Each file's lines for a block, whose offset counts the scenarios written before it.
+
+        Several threads call this at once.
+        """
+        import polars
+
+        for series in range(len(self.headings)):
+            table, text = _exported(self.run, series, block), io.BytesIO()
+            polars.DataFrame(table, orient="row").write_csv(text, include_header=False)
+            yield text.getbuffer()
+
+    def warnings(self) -> list[str]:
+        """What to tell the user once every block has been written."""
+        return []
 
 
 def _exported(run: Run, series: int, block: Block) -> Floats:
@@ -72,7 +92,6 @@ def check_folder(folder: Path, overwrite: bool) -> None:
 
 
 def export(
-    run: Run,
     record: Record,
     layout: Layout,
     subset: Subset | None,
@@ -82,21 +101,19 @@ def export(
     """Write every file or none, to a folder that `check_folder` has passed. Returns their names."""
     import polars
 
-    names, target = [*layout], folder.resolve()
+    run, names, target = layout.run, [*layout.headings], folder.resolve()
     draft = target.with_name(f".esg-xl-{os.urandom(4).hex()}.part")
     with atomic_write.reporting(folder):
         share = len(subset.scenarios) / run.scenarios if subset else 1
         output.check_room(run, target.with_name("export.csv"), share)
         try:
             draft.mkdir()
-            for block in engine.blocks(run, progress=progress):
-                rows = block.positions_of(subset.scenarios) if subset else slice(None)
-                for name, table_of in layout.items():
-                    table, text = table_of(block)[rows], io.BytesIO()
-                    polars.DataFrame(table, orient="row").write_csv(text, include_header=False)
+            made = engine.from_blocks(run, partial(_texts, layout, subset), progress=progress)
+            for texts in chain([layout.headings.values()], made):
+                for name, text in zip(names, texts, strict=False):
                     with (draft / name).open("ab") as file:
-                        file.write(text.getbuffer())
-            if subset or run.has_gaps:  # a row's position isn't then its scenario's number
+                        file.write(text)
+            if subset or layout.lists_scenarios:
                 names.append(PICKED)
                 picked = polars.DataFrame(_listing(run, subset))
                 (draft / PICKED).write_bytes(picked.write_csv().encode())
@@ -105,6 +122,20 @@ def export(
         finally:
             shutil.rmtree(draft, ignore_errors=True)
     return names
+
+
+def _texts(layout: Layout, subset: Subset | None, block: Block) -> list[bytes | memoryview]:
+    """Each file's lines for those of a block's scenarios that are exported. None, if none is."""
+    if subset:
+        rows = block.positions_of(subset.scenarios)
+        block = replace(
+            block,
+            scenarios=as_array(block.scenarios)[rows].tolist(),
+            states=block.states[:, rows],
+            values=block.values[:, rows],
+            offset=int(np.searchsorted(subset.scenarios, block.scenarios[0])),
+        )
+    return [*layout.texts(block)] if block.scenarios else []
 
 
 def _listing(run: Run, subset: Subset | None) -> dict[str, Integers | Floats]:

@@ -35,13 +35,13 @@ def migrate(
 
 
 def compare(
-    old: Annotated[Path, Argument(metavar="OLD.csv", help="The old scenarios.")],
+    old: Annotated[Path, Argument(metavar="OLD.csv", help="The old scenarios, or their folder.")],
     new: Annotated[Path, Argument(metavar="NEW.csv", help="The new ones.")],
     tolerance: Annotated[
         str, option("--tolerance", "1e-9", "The most that two values may differ.")
     ] = "1e-9",
 ) -> None:
-    """Compare two files of scenarios. Exits with status 0 if they are equal, and 1 if not."""
+    """Compare two files of scenarios, or two exports. Exits with status 1 unless they are equal."""
     from esg_xl.actions.compare import CompareRequest, compare
     from esg_xl.books.file.book import FileBook
     from esg_xl.inputs.fields import Number

@@ -43,7 +43,8 @@ def new(
     template: Annotated[
         str,
         Option(
-            metavar="NAME", help="esg, var, allocation, retirement, or vba for the old figures."
+            metavar="NAME",
+            help="esg, var, allocation, retirement, academy, or vba for the old figures.",
         ),
     ] = "esg",
     indices: Annotated[int | None, option("--indices", "N", "An empty page for N indices.")] = None,

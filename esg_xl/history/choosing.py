@@ -86,7 +86,8 @@ def _is_mostly_text(entry: Entry) -> bool:
 def _is_constant(entry: Entry) -> bool:
     sheet, rows = entry.table.sheet, entry.table.rows[entry.positions]
     first = sheet.cell(rows[0], entry.column)
-    return len(rows) > 5 and all(sheet.cell(row, entry.column) == first for row in rows)
+    is_same = len(rows) > 5 and all(sheet.cell(row, entry.column) == first for row in rows)
+    return is_same and not labels.maturity_in(entry.heading)  # a short yield can stay put
 
 
 def _counts_rows(entry: Entry) -> bool:

@@ -66,6 +66,10 @@ class Reader:
         grid = self._grid(field)
         return [] if grid is None else grid.values
 
+    def is_blank(self, field: Input[object]) -> bool:
+        """Whether every cell of an input is empty."""
+        return all(is_empty(cell) for row in self.cells(field) for cell in row)
+
     def filled_size(self, field: Input[object]) -> Area | None:
         """The extent of an input's cells, without the empty rows and columns that lie within it."""
         grid = self._grid(field)
@@ -142,7 +146,9 @@ class Reader:
                 if skip and i < skip.height and j < skip.width:
                     continue
                 raw, detail = grid.values[i][j], f"{rows[i]}, {columns[j]}"
-                may_be_empty = mirror and (i <= j or not is_empty(grid.values[j][i]))
+                may_be_empty = (
+                    i <= j or not is_empty(grid.values[j][i]) if mirror else field.optional
+                )
                 table[i, j] = self._parse(field, raw, Area(i, j), detail, may_be_empty)
             if mirror:
                 table = np.where(np.isnan(table), table.T, table)

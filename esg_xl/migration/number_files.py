@@ -95,6 +95,8 @@ def read_numbers(path: Path, most_rows: int | None = None, by_position: bool = F
 
 
 def _is_data(line: str) -> bool:
+    if line.lstrip(' "').startswith("//"):  # the Academy's heading, whose maturities are numbers
+        return False
     cells = [cell for cell in re.split(r'[\t",;|]|(?<=\d) +(?=[-+.\d])', line) if cell.strip()]
     return table_start.is_data(
         sum(bool(re.fullmatch(_NUMBER, cell.strip())) for cell in cells), cells

@@ -18,6 +18,7 @@ FAMILIES = {
     "var": "esg_xl.models.var.family",
     "online": "esg_xl.models.online.family",
     "retirement": "esg_xl.models.retirement.family",
+    "academy": "esg_xl.models.academy.family",
 }
 DEFAULT = "regime"  # of a request, or an old workbook, that names none
 

@@ -8,7 +8,7 @@ from esg_xl import models
 from esg_xl.analysis import choices, export
 from esg_xl.analysis.cases import Change, lower_and_higher
 from esg_xl.analysis.checks.audit import Audit, Checked
-from esg_xl.analysis.measures import Measure
+from esg_xl.analysis.measures import Collected, Measure
 from esg_xl.errors import refusal
 from esg_xl.history import options
 from esg_xl.history.sample import Sample
@@ -17,7 +17,7 @@ from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Area, Source, Values, without_empty_columns
 from esg_xl.models.calibration import Calibration, Fitted
 from esg_xl.models.choice import choice_of
-from esg_xl.models.own_actions import HistoryStudy, RunSet
+from esg_xl.models.own_actions import Findings, HistoryStudy, RunSet
 from esg_xl.models.template import Template
 from esg_xl.pages.book import FORMAT_VERSION
 from esg_xl.pages.page import Page
@@ -161,6 +161,7 @@ class Family(ABC):
 
     # Studying
 
+    study_inputs: Inputs = ()  # that `findings` reads. They change no scenario, so aren't recorded
     fixed_inputs: Inputs = ()  # that no sensitivity case may change
     usual_yields: tuple[str, ...] = ()  # a short and a long one, to study if the user lists none
     ranked_by = ""  # the series that ranks scenarios for a subset, if not the first that can
@@ -190,9 +191,19 @@ class Family(ABC):
         """Warnings for a case that changes the inputs with these names."""
         return []
 
-    def export_layout(self, run: Run) -> export.Layout:
+    def findings(
+        self, reader: Reader, run: Run, collected: Collected | None, about: str
+    ) -> Findings:
+        """What it adds to Statistics and Run My Model. `about` is a subtitle for any page."""
+        return Findings()
+
+    def export_layout(self, run: Run, values: ByName) -> export.Layout:
         """The files that Export writes."""
-        return export.file_for_each_series(run)
+        return export.Layout(run)
+
+    def own_subset(self, size: int, values: ByName) -> ByName:
+        """The inputs to change for a subset of this size, if it has its own way to pick one."""
+        return {}
 
     # Actions of its own, by name
 

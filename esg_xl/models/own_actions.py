@@ -1,4 +1,4 @@
-"""The two kinds of action that a model may have of its own."""
+"""What a model may add to the actions: sets of runs, studies of a history, and findings."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -44,3 +44,12 @@ class HistoryStudy(NamedTuple):
 
     choices: Inputs
     report: Callable[[Calibration], HistoryReport]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a model concludes from the user's own figures, such as the result of a test."""
+
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    page: Page | None = None

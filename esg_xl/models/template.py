@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from esg_xl.models.family import Family
 
 FIT_MODEL_NAME = "esg_fit_model"  # the choice of what to fit, where a workbook has several
-STUDY_INPUTS: Inputs = (*choices.INPUTS, *allocation.INPUTS)
 
 
 @dataclass(frozen=True)
@@ -50,13 +49,25 @@ class Template:
     def fields(self) -> Inputs:
         """Its inputs, but for the choices of what to fit."""
         own = (field for family in self.families for field in family.inputs)
-        return (*self.lead.run_settings, MODEL, *own, *STUDY_INPUTS)
+        return (*self.lead.run_settings, MODEL, *own, *self.study_inputs)
+
+    @property
+    def input_names(self) -> set[str]:
+        """The names of all its inputs, as against those of its results."""
+        return {field.name for field in (*self.fields, *fields_of(self.lead.fit_choices))}
+
+    @property
+    def study_inputs(self) -> Inputs:
+        """Its inputs that say what to study. They change no scenario."""
+        own = (field for family in self.families for field in family.study_inputs)
+        return (*choices.INPUTS, *allocation.INPUTS, *own)
 
     def defaults(self) -> dict[str, Any]:
         """Every input's value in a new workbook, by name."""
         fields = (*self.lead.run_settings, settings.SHOWN, *fields_of(self.lead.fit_choices))
         values = {field.name: field.default for field in fields} | choices.default_inputs()
         for family in reversed(self.families):
+            values |= {field.name: field.default for field in family.study_inputs}
             values |= family.default_inputs()
         return values | {MODEL.name: self.lead.name, **self.changes()}
 
@@ -103,10 +114,10 @@ def template_for(model: object, method: object) -> Template | None:
     return (next(chosen, None) or models.family_named()).template
 
 
-def carried_studies(source: Source) -> dict[str, Any]:
-    """The inputs on Analysis and Allocate, to take to another workbook."""
+def carried_studies(source: Source, template: Template) -> dict[str, Any]:
+    """The inputs that say what to study, to take to another workbook."""
     reader = Reader(source)
-    for field in STUDY_INPUTS:
+    for field in template.study_inputs:
         if has(source, field.name):
             reader.items(field) if field.shape else reader.scalar(field)
     reader.finish()

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ _MOST_THREADS = 16  # each holds a block or two in memory
 
 
 Progress = Callable[[float], None]  # takes the share that is done
+Made = TypeVar("Made")
 
 
 def blocks(
@@ -31,17 +33,37 @@ def blocks(
 
     No argument changes a number.
     """
+    return from_blocks(run, lambda block: block, threads, block_size, only=only, progress=progress)
+
+
+def from_blocks(
+    run: Run,
+    make: Callable[[Block], Made],
+    threads: int | None = None,
+    block_size: int | None = None,
+    *,
+    only: range | None = None,
+    progress: Progress = lambda _: None,
+) -> Generator[Made, None, None]:
+    """What `make` gives for each of `blocks`, in order. It runs on the block's own thread."""
+
+    def work(positions: range) -> tuple[Made, int]:
+        block = _empty(run, positions)
+        _fill(run, block, positions)
+        return make(block), positions.stop
+
     threads, every = threads or _cores(), range(run.scenarios)
     wanted = every if only is None else every[only.start : only.stop]
     per_scenario = run.periods * len(run.model.series)
     parts = _split(wanted, block_size or max(1, _BLOCK_VALUES // per_scenario))
     pool = ThreadPoolExecutor(threads)
     try:
-        pending = deque(pool.submit(_simulate, run, part) for part in islice(parts, threads))
+        pending = deque(pool.submit(work, part) for part in islice(parts, threads))
         while pending:
-            pending.extend(pool.submit(_simulate, run, part) for part in islice(parts, 1))
-            yield (block := pending.popleft().result())
-            progress((block.offset + len(block.scenarios) - wanted.start) / len(wanted))
+            pending.extend(pool.submit(work, part) for part in islice(parts, 1))
+            made, stop = pending.popleft().result()
+            yield made
+            progress((stop - wanted.start) / len(wanted))
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -54,12 +76,6 @@ def in_memory(run: Run, threads: int | None = None) -> Block:
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(lambda part: _fill(run, whole, part), parts))
     return whole
-
-
-def _simulate(run: Run, positions: range) -> Block:
-    block = _empty(run, positions)
-    _fill(run, block, positions)
-    return block
 
 
 def _empty(run: Run, positions: range) -> Block:

@@ -90,7 +90,11 @@ def square(
 def correlations(
     page: Page, corner: Area, field: Input[object], names: Input[object], values: ByName
 ) -> None:
-    matrix = square(page, corner, field, names, values, "0.000")
+    alert_unless_symmetric(page, square(page, corner, field, names, values, "0.000"))
+
+
+def alert_unless_symmetric(page: Page, matrix: Area) -> None:
+    """Colour the cells of a matrix that differ from their mirror images."""
     # A relative address, given by a macro, would count from whichever cell is selected.
     whole, first = address(matrix, fixed=True), address(Area(*matrix[:2]), fixed=True)
     down, across = f"ROW()-ROW({first})+1", f"COLUMN()-COLUMN({first})+1"

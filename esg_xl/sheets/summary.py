@@ -93,7 +93,7 @@ def summary_pages(report: ModelReport, summary: Summary, linked_file: str) -> li
         words.shown,
     )
     page.printed = Area(0, 0, max(row, last), len(page.widths))
-    page.page_breaks = None if len(summary.series) <= 15 else []
+    page.page_breaks = None if len(summary.series) <= 20 else []
     _funnel(page, page.printed.height + 1, chart, names, summary)
     return [page, _percentiles(summary)]
 

@@ -8,6 +8,8 @@ from numpy.testing import assert_allclose
 import esg_xl
 from tests.examples import prices
 
+pytestmark = pytest.mark.slow
+
 PRICES = prices("AB", months=130)
 MEANS = 12 * np.log(PRICES).diff().mean()  # the fit of one regime
 
@@ -18,7 +20,6 @@ def fitted_means(excel):
     return np.ravel(excel.get("means"))
 
 
-@pytest.mark.slow
 def test_real_downloads_share_their_months_on_the_sheet(excel, book, data):
     names = "msci_EM_historyIndex.xls", "yahoo_monthly_partial_VTI.csv"
     files = [str(data / "raw" / name) for name in names]

@@ -17,6 +17,8 @@ from tests.examples import one_index
 from tests.generated import EXAMPLE
 from tests.harness.windows import ComError
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def example(excel, tmp_path):
@@ -42,7 +44,6 @@ def mark(excel, sheet, cells, *name):
     return excel.macro("EsgMark", *name)
 
 
-@pytest.mark.slow
 def test_the_example_equals_numpy_and_is_left_as_it_was(excel, example, esg, tmp_path):
     excel.macro("EsgGoTo", 7)
     excel.set(scenarios=150, seed=3)
@@ -79,7 +80,6 @@ def test_the_example_equals_numpy_and_is_left_as_it_was(excel, example, esg, tmp
     assert "its values are for other inputs" in excel.macro("EsgStatistics", outcome="Failed")
 
 
-@pytest.mark.slow
 def test_marks_are_named_and_dated_and_outlast_every_change_of_settings(excel, book):
     excel.macro("EsgGoTo", 1)
     mine = book.sheets.add("Jo's")
@@ -124,7 +124,6 @@ def test_errors_text_and_blanks_are_counted_and_odd_models_questioned(excel, boo
     assert mine["D1"].value == 1
 
 
-@pytest.mark.slow
 def test_the_financial_models_largest_sheet_is_stepped_only_if_it_is_used(excel, book):
     excel.set(model="financial", years=2, scenarios=4)
     excel.macro("EsgGoTo", 2)
@@ -201,7 +200,6 @@ def test_what_cant_be_marked_or_run_is_refused(excel, example):
     assert "no cell is marked" in excel.macro("EsgRunMyModel", outcome="Failed")
 
 
-@pytest.mark.slow
 def test_blocks_and_rows_take_their_years_and_like_sheets_are_told_apart(excel, book):
     for title in ("Rates +1%", "Rates -1%"):
         sheet = book.sheets.add(title)

@@ -86,6 +86,7 @@ def test_both_checkers_pass_it(addin, constants):
         assert vba.parse(name, text, constants).procedures or name == "Sheet1"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("system", "right", "wrong"),
     [

@@ -122,6 +122,7 @@ def test_a_python_that_excel_could_not_start_is_refused(
     assert not tree(home)
 
 
+@pytest.mark.slow
 def test_once_installed_no_click_or_formula_compiles_anything(tmp_path):
     installing.prepare_engine()
     script = """

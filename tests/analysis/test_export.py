@@ -119,5 +119,7 @@ def test_five_percent_a_year_discounts_alike_however_a_series_says_it(meaning, v
     model = SimpleNamespace(series=("x",), meaning=lambda _: meaning)
     run, block = Run(model, Timeline(2, 1), [1], 1), Block([1], None, np.array([[values]]), 0)
     assert significance(run, block, "x") == approx(np.hypot(1 / 1.05, 1 / 1.05**2))
-    written = export.file_for_each_series(run)["x.csv"](block)
-    assert written[0] == approx([2 * (1.05**0.5 - 1)] * 3 if meaning.is_yield else values)
+    (text,) = export.Layout(run).texts(block)
+    assert [*map(float, bytes(text).split(b","))] == approx(
+        [2 * (1.05**0.5 - 1)] * 3 if meaning.is_yield else values
+    )

@@ -9,12 +9,12 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from tests.benchmarks import answering, fitting, reading, running, timing
+from tests.benchmarks import academy, answering, fitting, reading, running, timing
 
 GROUPS = {
     group.__name__: group
     for group in (
-        *(running.memory, running.files, running.size, running.retirement),
+        *(running.memory, running.files, running.size, running.retirement, academy.academy),
         *(fitting.fits, fitting.allocation, answering.answers, reading.reading),
     )
 }

@@ -10,6 +10,8 @@ from esg_xl.inputs.sources import Area
 from esg_xl.pages.page import Chart, Page, Role, Trace
 from tests.harness.regions import GERMANY, US
 
+pytestmark = pytest.mark.slow
+
 SHOWN = {  # 36,526 is the serial number of 1 January 2000
     "0.0%": (0.085, "8,5%"),
     "#,##0.00": (1234.5, "1.234,50"),

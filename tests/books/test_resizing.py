@@ -19,6 +19,8 @@ from esg_xl.runs import engine
 from esg_xl.sheets.summary import summary_pages
 from tests.examples import job_and_record, prices, template_inputs
 
+pytestmark = pytest.mark.slow
+
 TABLES = ("indices", "means", "volatilities", "transitions", "correlation_1", "correlation_3")
 
 
@@ -38,7 +40,6 @@ def steady_share(p):
 
 
 @pytest.mark.filterwarnings("ignore::esg_xl.EsgWarning")
-@pytest.mark.slow
 def test_more_indices_then_fewer_then_back_lose_nothing_of_the_users(excel, book, load):
     page, mine = book.sheets[0], book.sheets.add("Mine")
     before = {name: excel.get(name) for name in TABLES}
@@ -86,7 +87,6 @@ def test_more_indices_then_fewer_then_back_lose_nothing_of_the_users(excel, book
     assert excel.get("indices") == [["Fund 0"], ["Fund 1"]]
 
 
-@pytest.mark.slow
 def test_a_page_that_fits_is_written_in_place_even_where_the_user_has_moved_it(excel, book, load):
     page, mine = book.sheets[0], book.sheets.add("Mine")
     assert "no inputs have been replaced" in excel.macro("EsgGoBack", outcome="Failed")

@@ -38,6 +38,7 @@ def test_bad_input_exits_with_2_and_no_traceback(tmp_path):
     assert printed.stderr == "\\xe9.xlsx: there is no such file. Check the name and the folder.\n"
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("name", ["s.csv", "s.parquet"])
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
@@ -86,6 +87,7 @@ def test_a_terminal_shows_progress(template, tmp_path):
     assert b"100%" in shown
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("output", [("--out", "s.csv"), ("--out", "s.parquet"), ()])
 def test_a_disk_that_fills_gets_a_message_and_leaves_no_file(template, tmp_path, output):

@@ -5,6 +5,7 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -72,6 +73,7 @@ def as_workbook(rows, draw):
     return content.getvalue()
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(tables(), st.sampled_from([as_text, as_text, as_workbook]), st.data())
 def test_a_known_series_reads_back(tidy, table, save, data):
@@ -82,6 +84,7 @@ def test_a_known_series_reads_back(tidy, table, save, data):
     assert_array_equal(found, known)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(tables(), st.data())
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(tidy, read, table, data):

@@ -142,7 +142,7 @@ def test_lasting_regimes_and_drifting_rates_raise_no_false_alarm(model):
         ("1,1,1,0.5\n1,2,1,0.5\n1,3", "seems to be cut off"),
         (",1,1,0.5\n1,1,1,0.5\n", "line 1, column 1"),
         ("1,1,1,0.5\n1,1,1,0.5\n", "line 2, column 1: this scenario and year came before"),
-        ("0.3,1,1,0.5\n", "The first two columns must be the scenario and the year"),
+        ("0.3,1,1,0.5\n0.4,2,1,0.5\n", "The first two columns must be the scenario and the year"),
         ("1,1,1,0.5,0.1\n", "it has 5 columns, and new.csv has 4"),
         ("Scenario,Year\n", "no line is a row of numbers"),
         ("7,1,1,0.5\n", "it shares no scenario and year"),

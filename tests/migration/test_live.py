@@ -20,6 +20,8 @@ from tests.migration import layouts
 from tests.migration.layouts import indices_down
 from tests.test_docs import examples
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_vba_generator_agrees_in_all_three_regimes(esg, desktop, lively, tmp_path):
     old = indices_down(lively, tmp_path / "old.xlsx")
@@ -47,7 +49,6 @@ def test_a_vba_generator_agrees_in_all_three_regimes(esg, desktop, lively, tmp_p
 
 
 @pytest.mark.parametrize("layout", [layouts.as_in_the_paper, layouts.pasted_factors])
-@pytest.mark.slow
 def test_a_linked_workbook_runs_on_its_own_cells(excel, paper, replay, data, tmp_path, layout):
     book = excel.app.books.open(layout(paper, tmp_path / "old.xlsx"))
     mine = [*book.sheets]
@@ -68,7 +69,6 @@ def test_a_linked_workbook_runs_on_its_own_cells(excel, paper, replay, data, tmp
     assert "first delete that sheet" in excel.macro("EsgLinkWorkbook", outcome="Failed")
 
 
-@pytest.mark.slow
 def test_links_that_no_longer_fit_the_labels_are_warned_of(esg, excel, paper, tmp_path):
     book = excel.app.books.open(layouts.as_in_the_paper(paper, tmp_path / "old.xlsx"))
     sheet = book.sheets[0]
@@ -103,7 +103,6 @@ def test_migrate_asks_for_what_it_lacks_and_leaves_the_old_workbook(excel, paper
     assert_allclose(excel.get("output"), replay, rtol=0, atol=1e-9)
 
 
-@pytest.mark.slow
 def test_mend_scaling_asks_first_drops_the_frozen_numbers_and_can_be_undone(excel, esg, data):
     esg("new", "vba.xlsx", "--template=vba")
     book = excel.app.books.open(Path("vba.xlsx").resolve())

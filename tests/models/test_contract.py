@@ -23,7 +23,8 @@ from tests.examples import job_and_record
 @pytest.mark.parametrize("sampling", SAMPLING_METHODS)
 @pytest.mark.parametrize("model", models.FAMILIES)
 def test_a_scenario_depends_on_its_own_draws_alone(model, sampling):
-    run, record = job_and_record(model, scenarios=10, years=3, horizon=3, sampling=sampling)
+    size = {"scenarios": 10, "years": 3, "horizon": 3}
+    run, record = job_and_record(model, seed=42, sampling=sampling, **size)
     whole = engine.in_memory(run)
     assert (len(whole.columns()), len(whole.columns()[0])) == (len(run.headings), run.rows)
     assert np.isfinite(whole.values[:, :, 1 - whole.first_period :]).all()

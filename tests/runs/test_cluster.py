@@ -90,6 +90,7 @@ def test_a_worker_is_lost_and_the_result_is_that_of_one_machine(esg, local, temp
     )
 
 
+@pytest.mark.slow
 def test_a_stopped_run_goes_on_and_workers_need_no_shared_disk(esg, local, monkeypatch):
     def stop(book, doing, share):
         if share > 0.5:
@@ -151,3 +152,12 @@ def test_what_a_cluster_cannot_do_is_refused(esg, template, monkeypatch):
         )
         assert "NAME.parquet" in esg("run", template, "--out=s.csv", address, status=2).err
     assert not [*Path().iterdir()]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chosen", [200, "exclusion"])
+def test_the_academys_sets_are_those_of_one_machine(local, tmp_path, chosen):
+    given = {"model": "academy", "scenario_set": chosen, "years": 2}
+    esg_xl.run(out=tmp_path / "one.parquet", **given)
+    esg_xl.run(out=tmp_path / "many.parquet", scheduler=local.scheduler_address, **given)
+    assert_same(tmp_path / "many.parquet", tmp_path / "one.parquet")

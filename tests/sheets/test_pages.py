@@ -95,6 +95,7 @@ def test_an_empty_page_has_the_size_asked_for_and_runs_once_filled_in(esg):
     assert_allclose(np.loadtxt("s.csv", delimiter=",", skiprows=1)[:, 3:], [[0.05, 0.07]] * 50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("transitions", "expected"),
     [

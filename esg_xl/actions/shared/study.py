@@ -91,8 +91,9 @@ def studying(book: Book, request: WhichRun) -> Iterator[Study]:
     """Read the run, let the block write its sheets, and save them."""
     opened = Opened.of(book, request)
     book.status("Checking the inputs", 0)
-    run, record = opened.read(also=choices.INPUTS)
-    source, own = opened.source(also=choices.INPUTS), None
+    also = (*choices.INPUTS, *opened.family.study_inputs)
+    run, record = opened.read(also)
+    source, own = opened.source(also), None
     with book.changing(), ExitStack() as stack:
         if is_live(book):
             from esg_xl.actions.shared.stepper import OwnModel, Stepper

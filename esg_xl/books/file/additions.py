@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
@@ -10,6 +11,7 @@ import openpyxl
 from openpyxl.worksheet.cell_range import CellRange
 
 from esg_xl.errors import counted, listed
+from esg_xl.inputs.former_names import current_name
 from esg_xl.pages.page import CHART_NAME
 
 _OURS = ("esg_", "_esg_")
@@ -17,12 +19,12 @@ _DRAWING = re.compile(r"xl/drawings/[^/]+\.xml")
 _DRAWN = re.compile(r'<(?:\w+:)?cNvPr [^>]*?name="([^"]*)"')
 
 
-def additions(path: Path) -> list[str]:
+def additions(path: Path, input_names: Container[str]) -> list[str]:
     """Phrases such as "the sheet Notes". The workbook must be one that has been read."""
     with warnings.catch_warnings(), path.open("rb") as file:
         warnings.simplefilter("ignore")  # of features that openpyxl would drop on saving
         book = openpyxl.load_workbook(file, read_only=True, keep_links=False)
-        found = _in_cells(book)
+        found = _in_cells(book, input_names)
     with ZipFile(path) as archive:
         parts = archive.namelist()
         drawings = (archive.read(name) for name in parts if _DRAWING.fullmatch(name))
@@ -32,7 +34,7 @@ def additions(path: Path) -> list[str]:
     return found + ["its macros"] * ("xl/vbaProject.bin" in parts)
 
 
-def _in_cells(book: Any) -> list[str]:
+def _in_cells(book: Any, input_names: Container[str]) -> list[str]:
     names = {**book.defined_names}
     for sheet in book.worksheets:
         names |= sheet.defined_names
@@ -43,7 +45,7 @@ def _in_cells(book: Any) -> list[str]:
         for place in defined.destinations
     }
     ours = {title.replace("''", "'") for title, _ in places.values()}
-    inputs = {name: place for name, place in places.items() if name.startswith(_OURS[0])}
+    inputs = {name: place for name, place in places.items() if current_name(name) in input_names}
     kinds = {
         "the sheet": [title for title in book.sheetnames if title not in ours],
         "the name": [name for name in names if not name.casefold().startswith((*_OURS, "_xl"))],

@@ -1,0 +1,1 @@
+"""The Academy model's own sheets."""
