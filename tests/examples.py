@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import signal
 
 from esg_xl import models
 from esg_xl.actions.new import NewRequest, new
@@ -88,3 +89,16 @@ def financial_scenarios(**changes):
     """[scenario, period from 0] for each series, by name."""
     run = financial(**{"scenarios": 50, "years": 12} | changes)[0]
     return dict(zip(run.model.series, in_memory(run).values, strict=True))
+
+
+def simulated_rates(months=372):
+    """Write yields.csv and cpi.csv from 1989-12. Both wander, and the curve usually slopes up."""
+    shocks = np.random.default_rng(2).standard_normal((3, months + 1))
+    inflation, short, slope = signal.lfilter([1], [1, -0.98], shocks * [[0.2], [0.2], [0.15]])
+    days = pd.date_range("1989-12-31", periods=months + 1, freq="ME", name="Date")
+    years = {"3 Mo": 0.25, "1 Yr": 1, "5 Yr": 5, "10 Yr": 10}
+    rises = 1 - np.exp(-np.array([*years.values()]) / 3)
+    yields = (4 + inflation / 2 + short)[:, None] + np.outer(1 + slope, rises)
+    pd.DataFrame(yields, days, [*years]).round(2).to_csv("yields.csv")
+    cpi = 100 * np.exp((2.5 + inflation).cumsum() / 1200)
+    pd.Series(cpi, days, name="CPI").round(3).to_csv("cpi.csv")

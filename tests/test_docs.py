@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.examples import prices
+from tests.examples import prices, simulated_rates
 from tests.migration import layouts
 from tests.spreadsheets import edit
 
@@ -22,6 +22,8 @@ def test_the_examples_run(esg, page, request):
         layouts.as_in_the_paper(layouts.from_the_paper(data), "Old.xlsm")
         shutil.copy(data / "reference" / "wpi_replay.csv", "old.csv")
     prices(["Large cap", "Small cap", "Overseas"], months=372).to_csv("history.csv")
+    if "yields.csv" in page.read_text():
+        simulated_rates()
     for block in re.findall(r"```sh\n(.*?)```", page.read_text(), re.DOTALL):
         for program, *arguments in map(shlex.split, block.splitlines()):
             assert program == "esg-xl"

@@ -21,6 +21,7 @@ from .matrices import (
 from .retirement import ESG_CRASHES, ESG_FIND_CRASHES, ESG_FIT_FUND, ESG_FIT_STOCK
 from .scenarios import ESG_RAND, ESG_SIMULATE
 from .var import ESG_FIT_VAR, ESG_SIMULATE_VAR
+from .yields import ESG_PAR_YIELDS, ESG_ZERO_YIELDS
 
 __all__ = [  # noqa: RUF022  (the order of the reference)
     "ESG_STEADY_STATE",
@@ -38,6 +39,8 @@ __all__ = [  # noqa: RUF022  (the order of the reference)
     "ESG_INFLATION_YIELD",
     "ESG_REAL_YIELD",
     "ESG_NOMINAL_YIELD",
+    "ESG_ZERO_YIELDS",
+    "ESG_PAR_YIELDS",
     "ESG_FINANCIAL",
     "ESG_FIT_VAR",
     "ESG_SIMULATE_VAR",

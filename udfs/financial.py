@@ -25,6 +25,7 @@ _HELP = {
     "inflation": "The inflation rate now, if it isn't the start in the table.",
     "real_rate": "The real short rate now, if it isn't the start in the table.",
     "level": "The real rate's level now, if it isn't the start in the table.",
+    "term_premium": "esg_term_premium, unless it is 0. Fitting the rates sets it.",
 }
 _MOST_MATURITIES = 2_000
 
@@ -41,21 +42,22 @@ def ESG_INFLATION_YIELD(
     return _inflation(maturity, processes, inflation)
 
 
-@formula(**_help("correlation", "real_rate", "level"))
+@formula(**_help("correlation", "real_rate", "level", "term_premium"))
 def ESG_REAL_YIELD(
     maturity: Argument,
     processes: Argument,
     correlation: Argument,
     real_rate: Argument = OMITTED,
     level: Argument = OMITTED,
+    term_premium: Argument = OMITTED,
 ) -> Floats:
     """The continuously compounded real yield of the two-factor model, with no floor and no fit to
     Treasury yields.
     """
-    return _real(maturity, processes, correlation, real_rate, level)
+    return _real(maturity, processes, correlation, real_rate, level, term_premium)
 
 
-@formula(**_help("correlation", "inflation", "real_rate", "level"))
+@formula(**_help("correlation", "inflation", "real_rate", "level", "term_premium"))
 def ESG_NOMINAL_YIELD(
     maturity: Argument,
     processes: Argument,
@@ -63,11 +65,12 @@ def ESG_NOMINAL_YIELD(
     inflation: Argument = OMITTED,
     real_rate: Argument = OMITTED,
     level: Argument = OMITTED,
+    term_premium: Argument = OMITTED,
 ) -> Floats:
     """The sum of the inflation yield and the real yield. It has no floor and no fit to Treasury
     yields: for the curve that a run starts from, use esg_starting_yields.
     """
-    real = _real(maturity, processes, correlation, real_rate, level)
+    real = _real(maturity, processes, correlation, real_rate, level, term_premium)
     return _inflation(maturity, processes, inflation) + real
 
 
@@ -90,6 +93,7 @@ def ESG_NOMINAL_YIELD(
     equity_returns="esg_equity_returns.",
     equity_scope="esg_equity_scope.",
     **SAMPLING_HELP,
+    term_premium=_HELP["term_premium"],
 )
 def ESG_FINANCIAL(
     seed: Argument,
@@ -111,6 +115,7 @@ def ESG_FINANCIAL(
     equity_scope: Argument = OMITTED,
     sampling: Argument = OMITTED,
     scenarios: Argument = OMITTED,
+    term_premium: Argument = OMITTED,
 ) -> Floats:
     """One scenario of the financial model: a column for each series, and a row for each period from
     0. It equals that of a full run, if you give every input that you have changed.
@@ -123,6 +128,7 @@ def ESG_FINANCIAL(
         settings.OUTPUT_FREQUENCY: frequency,
         inputs.STOCK_RETURNS: stock_returns,
         inputs.WRITTEN: series,
+        inputs.TERM_PREMIUM: term_premium,
         inputs.RATE_SCENARIO: rate_scenario,
         inputs.RATE_FLOOR: rate_floor,
         inputs.RATE_SHIFTS: rate_shifts,
@@ -152,10 +158,12 @@ def _real(
     correlation: Argument,
     real_rate: Argument,
     level: Argument,
+    term_premium: Argument,
 ) -> Floats:
     short = _process(processes, inputs.REAL_RATE, real_rate)
     long, years = _process(processes, inputs.REAL_LEVEL, level), _maturities(maturity)
-    curve = real_curve(RealRates(short, long, _correlation(correlation)), years.ravel())
+    premium = term_premium.one(inputs.TERM_PREMIUM.kind, 0.0)
+    curve = real_curve(RealRates(short, long, _correlation(correlation), premium), years.ravel())
     return curve.at(short.start, long.start).reshape(years.shape)
 
 

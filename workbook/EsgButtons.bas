@@ -8,8 +8,8 @@ Private Const MEND As String = " Close Excel, and run esg-xl's doctor, from the 
 Private Bridge As New XlwingsBridge
 Private outcome As String
 
-Public Function EsgNew(Optional ByVal file As String = "") As String
-    EsgNew = MakeNew("esg", False, file)
+Public Function EsgNew(Optional ByVal file As String = "", Optional ByVal template As String = "esg") As String
+    EsgNew = MakeNew(template, False, file)
 End Function
 
 Public Function EsgNewVar(Optional ByVal file As String = "") As String
@@ -24,8 +24,8 @@ Public Function EsgNewRetirement(Optional ByVal file As String = "") As String
     EsgNewRetirement = MakeNew("retirement", False, file)
 End Function
 
-Public Function EsgNewAcademy(Optional ByVal file As String = "") As String
-    EsgNewAcademy = MakeNew("academy", False, file)
+Public Function EsgUpgrade() As String
+    EsgUpgrade = Act("upgrade", False, "", "")
 End Function
 
 Public Function EsgImportHistory(ByVal files As Variant, Optional ByVal add As Boolean = False) As String
@@ -137,7 +137,15 @@ Public Function EsgDoctor() As String
 End Function
 
 Public Sub OnEsgNew(control As IRibbonControl)
+    MakeNew "economy", True, ""
+End Sub
+
+Public Sub OnEsgNewIndices(control As IRibbonControl)
     MakeNew "esg", True, ""
+End Sub
+
+Public Sub OnEsgUpgrade(control As IRibbonControl)
+    Act "upgrade", True, "", ""
 End Sub
 
 Public Sub OnEsgNewVar(control As IRibbonControl)

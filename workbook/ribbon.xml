@@ -5,10 +5,13 @@
       <tab id="esgTab" label="ESG">
         <group id="esgWorkbook" label="Workbook">
           <splitButton id="esgNewSplit" size="large">
-            <button id="EsgNew" label="New" imageMso="FileNew" onAction="EsgButtons.OnEsgNew"
-              screentip="New ESG workbook"
-              supertip="Makes a workbook that is ready to run, saves it in your documents folder, and opens it."/>
+            <button id="EsgNew" tag="economy" label="New" imageMso="FileNew" onAction="EsgButtons.OnEsgNew"
+              screentip="New economy workbook"
+              supertip="Makes a workbook of equities, yields, inflation and bond funds that is ready to run, saves it in your documents folder, and opens it."/>
             <menu id="esgTemplates">
+              <button id="EsgNewIndices" tag="esg" label="New Indices" imageMso="FileNew" onAction="EsgButtons.OnEsgNewIndices"
+                screentip="New workbook of equity indices"
+                supertip="Makes a workbook for the regime model alone, with the VBA workbook's method of fitting."/>
               <button id="EsgNewVar" label="New VAR" imageMso="FileNew" onAction="EsgButtons.OnEsgNewVar"
                 screentip="New VAR workbook"
                 supertip="Makes a workbook for a vector autoregression of any series."/>
@@ -18,9 +21,12 @@
               <button id="EsgNewRetirement" label="New Retirement" imageMso="FileNew" onAction="EsgButtons.OnEsgNewRetirement"
                 screentip="New retirement workbook"
                 supertip="Makes a workbook that fits funds, stocks and crashes, and says whether a portfolio lasts."/>
-              <button id="EsgNewAcademy" label="New Academy" imageMso="FileNew" onAction="EsgButtons.OnEsgNewAcademy"
+              <button id="EsgNewAcademy" tag="academy" label="New Academy" imageMso="FileNew" onAction="EsgButtons.OnEsgNewAcademy"
                 screentip="New Academy workbook"
                 supertip="Makes a workbook that gives the scenarios and files of the American Academy of Actuaries' generator, and its 16 exclusion scenarios."/>
+              <button id="EsgUpgrade" label="Upgrade" imageMso="Refresh" onAction="EsgButtons.OnEsgUpgrade"
+                screentip="Add new inputs to this workbook"
+                supertip="Gives a workbook from an earlier release the inputs that it lacks, on new sheets. Nothing in it moves, and its scenarios stay as they are."/>
             </menu>
           </splitButton>
           <menu id="esgMoving" label="From VBA" imageMso="VisualBasic">
@@ -57,7 +63,7 @@
             <menu id="esgRunMenu">
               <button id="EsgNewYork7" label="New York 7" imageMso="ChartTypeLineInsertGallery" onAction="EsgButtons.OnEsgNewYork7"
                 screentip="Run the New York 7"
-                supertip="Runs the financial model under each of the seven interest rate scenarios, on the same draws, to seven files."/>
+                supertip="Runs the economy or the financial model under each of the seven interest rate scenarios, on the same draws, to seven files."/>
             </menu>
           </splitButton>
           <button id="EsgCheckInputs" label="Check Inputs" imageMso="DataValidation" onAction="EsgButtons.OnEsgCheckInputs"

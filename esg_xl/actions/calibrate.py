@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from esg_xl import models
 from esg_xl.actions.shared.fit_files import FitFiles, read_files, with_choices
 from esg_xl.actions.shared.outcome import Outcome
 from esg_xl.actions.shared.places import refresh_computed
@@ -21,9 +20,14 @@ from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Source, Values
 from esg_xl.migration.frozen import Whereabouts
 from esg_xl.models.calibration import Fitted
-from esg_xl.models.choice import MODEL, family_of
 from esg_xl.models.samples import credited_history_page
-from esg_xl.models.template import FIT_MODEL_NAME, carried_inputs, carried_studies, template_for
+from esg_xl.models.template import (
+    FIT_MODEL_NAME,
+    carried_inputs,
+    carried_studies,
+    template_for,
+    template_of,
+)
 from esg_xl.pages.book import Book
 from esg_xl.runs.settings import FROZEN
 from esg_xl.sheets import calibration_frame
@@ -80,7 +84,7 @@ def calibrate(book: Book, request: CalibrateRequest) -> Calibrated:
 
 def save(book: Book, fitted: Fitted) -> None:
     """Write a new workbook that holds a completed fit and its history."""
-    models.family_named(fitted.inputs[MODEL.name]).template.write_inputs(book, fitted.inputs)
+    template_of(Values(fitted.inputs)).write_inputs(book, fitted.inputs)
     values, units = (fitted.inputs[each.name] for each in (options.VALUES, options.UNITS))
     asked = options.Options(values=values, units=units)
     book.write(credited_history_page(fitted.history, asked))
@@ -96,30 +100,32 @@ def not_copied(books: Sequence[FileBook]) -> list[str]:
         f"The new workbook lacks what you added to {book.path.name}: {'; '.join(found)}. That file "
         "is unchanged. To keep your work with the fit, open it in Excel and click Calibrate."
         for book in books
-        if (found := additions(book.path, family_of(book).template.input_names))
+        if (found := additions(book.path, template_of(book).input_names))
     ]
 
 
 def _in_place(book: "LiveBook") -> Calibrated:
-    from esg_xl.actions.shared import previous_inputs
+    from esg_xl.actions.shared import cell_changes, previous_inputs
     from esg_xl.actions.shared.shown_readings import with_readings_shown
 
     book.check_ours()
     book.check_sheets(previous_inputs.sheet_of(book))
     book.check_writable(calibration_frame.SHEET)
     book.status("Calibrating", 0)
-    template = family_of(book).template
+    template = template_of(book)
     fitted = template.calibrate(book, [with_readings_shown(book)], "the History sheet")
     pages = fitted.pages(fitted.inputs)
     book.check_writable(*(page.name for page in pages[1:]))
-    if fitted.in_place:
-        book.check_inputs_writable(fitted.in_place)
-    else:
+    changes = {field: fitted.inputs[field.name] for field in fitted.in_place}
+    cell_changes.changes_for(book, changes)
+    replaced = fitted.in_place
+    if not fitted.keeps_form:
         previous_inputs.check_form(book, template)
         pages.insert(0, template.lead.form(fitted.inputs))
+        replaced = (*previous_inputs.on_form(template), *replaced)
     with book.changing():
-        kept = previous_inputs.keep(book, "Calibrate", fitted.in_place)
-        book.set({each.name: fitted.inputs[each.name] for each in fitted.in_place})
+        kept = previous_inputs.keep(book, "Calibrate", replaced)
+        cell_changes.apply(book, cell_changes.changes_for(book, changes))
         for page in pages:
             book.write(page)
         if fitted.in_place:
@@ -167,6 +173,6 @@ def _choices_lost(kept: Source, fitted: Fitted) -> Iterator[str]:
 def _with_every_input(files: FitFiles, fitted: Fitted) -> Fitted:
     """Add the inputs that the fit didn't touch, so that none is lost on saving."""
     values, families = carried_studies(files.source, files.template), files.template.families
-    for family in families if fitted.in_place else families[1:]:
+    for family in families if fitted.keeps_form else families[1:]:
         values |= carried_inputs(Values(fitted.inputs, "", files.source), family)
     return replace(fitted, inputs=files.template.defaults() | values | fitted.inputs)

@@ -93,7 +93,7 @@ def _compare_exports(book: Book, request: CompareRequest, warnings: list[str]) -
         new = partner
     elif old.is_dir() or not exported_files.is_exported(read_numbers(new, most_rows=1000)):
         raise refusal(new, f"this isn't laid out like {old}. {_ALIKE}")
-    return exported_files.compare_files({old: new}, tolerance)
+    return exported_files.compare_files({old: new}, tolerance, is_of_folders=False)
 
 
 def _own_run(book: Book, warnings: list[str]) -> Numbers:

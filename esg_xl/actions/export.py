@@ -18,8 +18,9 @@ from esg_xl.errors import InputError, counted
 from esg_xl.inputs.rows import named, unknown
 from esg_xl.inputs.sources import Values, is_empty
 from esg_xl.pages.book import Book
-from esg_xl.runs.model import Meaning
+from esg_xl.runs.model import Meaning, conventions_of
 from esg_xl.runs.run import Run
+from esg_xl.runs.settings import OUTPUT_DECIMALS
 from esg_xl.sheets import subset as subset_page
 
 _UNRANKED = Meaning.LEVEL, Meaning.NUMBER
@@ -67,6 +68,8 @@ def _export(study: Study, folder: Path, overwrite: bool) -> tuple[list[str], sub
     series, measures = (_ranking(study, size), study.listed_measures()) if size else ("", [])
     study.finish_reading()
     files.check_folder(folder, overwrite)
+    rounding = f"({OUTPUT_DECIMALS.label})"  # which is for a run's own file
+    study.warnings[:] = (warning for warning in study.warnings if rounding not in warning)
     if size:
         book.check_writable(subset_page.SHEET)
         collected = _all_collected(study, measures)
@@ -84,6 +87,8 @@ def _export(study: Study, folder: Path, overwrite: bool) -> tuple[list[str], sub
     layout = study.family.export_layout(run, study.record.inputs)
     names = files.export(study.record, layout, picked, folder, partial(book.status, "Exporting"))
     study.warnings += layout.warnings()
+    if conventions := conventions_of(layout.run.model):
+        study.notes.append(f"The files have {conventions}.")
     if picked:
         book.write(subset_page.subset_page(picked, run, study.about(), study.warnings))
     return names, picked

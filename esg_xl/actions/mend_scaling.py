@@ -45,9 +45,10 @@ def mend_scaling(book: Book, request: MendRequest) -> Mended:
             kept = previous_inputs.restore_run(book, values, "Mend Scaling")
             notes.append(f"The old parameters are set {kept} on {previous_inputs.SHEET}.")
         elif book.keeps_pages:
-            for other in family.template.families[1:]:
+            template = family.template.widened(book)
+            for other in template.families[1:]:
                 values = carried_inputs(book, other) | values
-            family.template.write_new(book, carried_studies(book, family.template) | values)
+            template.write_new(book, carried_studies(book, template) | values)
         book.write(scaling_page(found))
     book.save()
     before, after = found.figures[:, 0, 0]

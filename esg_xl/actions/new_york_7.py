@@ -32,13 +32,15 @@ class RanSet(Outcome):
 
 def new_york_7(book: Book, request: RunRequest) -> RanSet:
     """Write the files, which are named from the request's file or as the inputs say."""
-    family = next(each for each in models.families() if _SET in each.run_sets())
-    model = request.which.model
-    if model and models.family_named(model.value, model.called) is not family:
-        raise refusal("--new-york-7", f"it runs the {family.name} model. Leave out --model.")
+    family = Opened.of(book, request.which).family
+    if _SET not in family.run_sets():
+        able = [each for each in models.families() if _SET in each.run_sets()]
+        if request.which.model:
+            names = " or ".join(each.name for each in able)
+            raise refusal("--new-york-7", f"it runs the {names} model. Leave out --model.")
+        family = able[0]
     if request.scheduler is not None:
         raise refusal("--new-york-7", "it runs on this machine. Leave out --scheduler.")
-    book.check_ours()
     book.status("Checking the inputs", 0)
     source = Opened(book, family, request.which.overrides).source()
     run_set = family.run_sets()[_SET]

@@ -18,7 +18,7 @@ from esg_xl.pages.page import Page
 from esg_xl.release import RELEASE
 from esg_xl.runs import engine, settings
 from esg_xl.runs.atomic_write import reporting
-from esg_xl.runs.model import Block
+from esg_xl.runs.model import Block, Model, conventions_of
 from esg_xl.runs.output import format_of, write_scenarios
 from esg_xl.runs.parts import Gatherer, Unfinished
 from esg_xl.runs.record import Record, StoredRecord, record_path
@@ -59,12 +59,14 @@ def run(book: Book, request: RunRequest) -> Ran:
     if file is None and is_file(book) and book.target is None:
         book.target = book.path.with_name(f"{book.path.stem}-results.xlsx")
     check_places(book, family, job, file)
-    report = family.report(job, record, _basis(family, record))
+    report = family.report(job, record, _basis(family, job.model, record))
     with book.changing():
         sha256, found = _write_scenarios(book, report, file, request, notes)
         if found and book.keeps_pages:
             _write_report(book, family, report, found, file)
         notes += report.notes()
+        if conventions := conventions_of(job.model):
+            notes.append(f"The run has {conventions}.")
         if is_live(book):
             write_computed(book, family, job, record)
             if file and book.holds_rows(output.SHEET):
@@ -102,9 +104,9 @@ def _file_asked_for(
     return file
 
 
-def _basis(family: Family, record: Record) -> str:
+def _basis(family: Family, model: Model, record: Record) -> str:
     """Where the parameters came from, and whether anything was prescribed."""
-    parts = [family.basis(record.inputs)]
+    parts = [family.basis(record.inputs), conventions_of(model)]
     if family.is_risk_neutral:
         parts.append("risk-neutral, for valuation and not for forecasting")
     if prescribed := family.prescribed(record.inputs):
@@ -116,7 +118,7 @@ def _write_scenarios(
     book: Book, report: ModelReport, file: Path | None, request: RunRequest, notes: list[str]
 ) -> tuple[str, Summary | None]:
     """Run and write. Returns the file's SHA-256, and the summary unless nobody would see it."""
-    job, record, summariser = report.run, report.record, Summariser(report.run)
+    job, record, summariser = report.run, report.record, Summariser(report.run, report.shows_wealth)
     progress, is_from_cell = partial(book.status, "Simulating"), request.file is None
     if request.scheduler is not None:
         from esg_xl.runs import cluster
@@ -164,7 +166,7 @@ def _input_pages(family: Family, record: Record) -> list[Page]:
     """The run's inputs, so that a report can itself be run."""
     template = family.template
     lead, values = template.lead, template.defaults() | as_run(record)
-    if family is not lead:
+    if BASIS not in family.inputs:
         values[BASIS.name] = f"The {lead.name} model's defaults, which this run didn't use"
     needs_more = family.input_sheets or family.prescribed(record.inputs)
     more = template.input_pages(values) if needs_more else []

@@ -32,6 +32,7 @@ from esg_xl.actions.shared.opened import AS_IT_IS
 from esg_xl.actions.shared.outcome import Outcome
 from esg_xl.actions.stability import stability
 from esg_xl.actions.statistics import statistics
+from esg_xl.actions.upgrade import upgrade
 from esg_xl.addin.arrays import write_to_range
 from esg_xl.addin.click import Click, endings
 from esg_xl.books.file.book import FileBook
@@ -180,6 +181,7 @@ def _documents(excel_default: str) -> Path:
 # By the word that the VBA sends. Installed add-ins send these, so none may be changed or removed.
 BUTTONS: dict[str, Callable[[Click], Outcome]] = {
     "new": _new,
+    "upgrade": lambda click: upgrade(click.book),
     "import": _import_history,
     "calibrate": lambda click: calibrate(click.book, CalibrateRequest()),
     "back": _go_back,

@@ -11,12 +11,13 @@ from esg_xl.pages.page import ROW_PIXELS, Page, Role
 Table = tuple[str, Sequence[tuple[str, str]]]  # a heading, then terms with their meanings
 
 _START = (
-    ("A first run", "Click New, then Run. The scenarios go to Output, and Summary describes them."),
+    ("A first run", "Click New, then Run. Summary describes the scenarios, and names their file."),
     (
         "Your own data",
         "Click Import History and choose a file of dates and prices. Click Calibrate, then Run.",
     ),
-    ("Interest rates", "On One Page Input, set Model to financial. Its inputs are on ModelInput."),
+    ("Interest rates", "They are on ModelInput. Import Treasury yields and a CPI to fit them."),
+    ("An older workbook", "Click New > Upgrade, and set Model to economy on One Page Input."),
     ("Inputs", "They are orange. Select one to see its help."),
     (
         "Your own model",

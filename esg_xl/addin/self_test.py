@@ -18,7 +18,7 @@ from esg_xl.books.file.book import FileBook
 from esg_xl.books.live import native
 from esg_xl.books.live.application import excel_and_folder
 from esg_xl.books.live.book import LiveBook
-from esg_xl.models.choice import family_of
+from esg_xl.models.template import template_of
 from esg_xl.pages.book import STATUS_NAME
 from esg_xl.runs import engine
 from esg_xl.sheets import output
@@ -98,7 +98,7 @@ def _run(book: xw.Book) -> str:
 def _calibrate(book: xw.Book) -> str:
     _set(book, "esg_fit_columns", "Simulated large cap; Simulated value")
     live = LiveBook(book)
-    expected = family_of(live).template.calibrate(live, [history_sheet(live)], "").inputs
+    expected = template_of(live).calibrate(live, [history_sheet(live)], "").inputs
     remarks, live = _click(book, "EsgCalibrate"), LiveBook(book)
     for name in ("esg_means", "esg_volatilities", "esg_transitions", "esg_correlation_2"):
         _compare(live.read(name).values, expected[name], name)

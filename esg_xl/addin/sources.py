@@ -32,9 +32,14 @@ def script_name(xlwings: str) -> str:
 def buttons() -> list[Button]:
     ribbon = ElementTree.fromstring(ours("ribbon.xml"))
     return [
-        Button(each.attrib["label"], each.attrib["id"], each.attrib["supertip"])
+        Button(each.attrib["label"], _macro(each.attrib), each.attrib["supertip"])
         for each in ribbon.iterfind(".//{*}button")
     ]
+
+
+def _macro(button: dict[str, str]) -> str:
+    """A button's id is its macro, unless its tag names a template."""
+    return f'EsgNew(file, "{button["tag"]}")' if "tag" in button else button["id"]
 
 
 def literal(text: str) -> str:

@@ -43,7 +43,9 @@ def file_names(series: Sequence[str]) -> list[str]:
 class Layout:
     """The files of an export. This is the usual one: a file for each series, a row a scenario."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, converts_yields: bool = True) -> None:
+        """Unless it `converts_yields` to bond-equivalent ones, they are as the run has them."""
+        self._converts_yields = converts_yields
         self.run = run  # whose blocks `texts` is given
         self.headings = dict.fromkeys(file_names(run.model.series), b"")  # by each file's name
         self.lists_scenarios = run.has_gaps  # in a file beside the others, even with no subset
@@ -56,7 +58,7 @@ class Layout:
         import polars
 
         for series in range(len(self.headings)):
-            table, text = _exported(self.run, series, block), io.BytesIO()
+            table, text = _exported(self.run, series, block, self._converts_yields), io.BytesIO()
             polars.DataFrame(table, orient="row").write_csv(text, include_header=False)
             yield text.getbuffer()
 
@@ -65,12 +67,12 @@ class Layout:
         return []
 
 
-def _exported(run: Run, series: int, block: Block) -> Floats:
+def _exported(run: Run, series: int, block: Block, converts_yields: bool) -> Floats:
     """[scenario, period from 0]: what 1 has grown to, a bond-equivalent yield, or a level."""
     values, meaning = block.values[series], run.model.meaning(run.model.series[series])
     if meaning.is_return:
         return by_period(values, meaning, WEALTH, block.first_period, 1)
-    if meaning.is_yield and meaning is not Meaning.BOND_YIELD:
+    if converts_yields and meaning.is_yield and meaning is not Meaning.BOND_YIELD:
         return np.asarray(2 * np.expm1(meaning.continuous(values) / 2))
     return np.asarray(values)
 

@@ -38,9 +38,15 @@ class Summary:
     error: float  # the most that a percentile can be out by; 0 when they are exact
     funnel_error: float  # likewise, and relative for wealth
     visits: Floats  # [regime]: the output rows that the first chain spent in each
-    is_wealth: bool
-    in_own_units: bool
+    is_wealth: bool  # of every series
+    grown: tuple[bool, ...]  # for each series, whether its funnel is of what 1 grows to
+    meanings: tuple[Meaning, ...]
     unit: str
+
+    @property
+    def in_own_units(self) -> bool:
+        """Whether its tables have plain numbers, because no percentage is sure to suit a level."""
+        return any(each.is_in_own_units for each in self.meanings) and not any(self.grown)
 
     @property
     def figures(self) -> dict[str, Any]:
@@ -55,23 +61,29 @@ class Summary:
 class Summariser:
     """Gathers a `Summary`, a block at a time."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, shows_wealth: bool = False) -> None:
+        """Log returns among levels have a funnel of wealth only if it `shows_wealth`."""
         self._run, series = run, len(run.model.series)
         self._count, self._means, self._squares = 0, np.zeros(series), np.zeros(series)
         self._pooled = Percentiles(series)
         self._funnel = Percentiles(series * run.timeline.years)
         self._meanings = [run.model.meaning(name) for name in run.model.series]
         self._is_wealth, self._starts = run.model.first_period == 1, np.zeros(series)
+        are_logs = [shows_wealth and each is Meaning.LOG_RETURN for each in self._meanings]
+        self._shows_wealth, self._grown = shows_wealth, np.array(are_logs) | self._is_wealth
         self._states = np.zeros(np.iinfo(np.int8).max)
 
     def add(self, block: Block) -> None:
         series, scenarios, _ = block.values.shape
         annual = self._annual(block)
-        funnel = annual.cumsum(axis=2) if self._is_wealth else annual
+        funnel = annual.cumsum(axis=2) if self._grown.any() else annual
+        funnel[~self._grown] = annual[~self._grown]
         pooled = annual.reshape(series, -1)
         self._pooled.add(pooled)
         self._funnel.add(funnel.transpose(0, 2, 1).reshape(-1, scenarios))
-        self._states += np.bincount(block.states[:1].ravel(), minlength=len(self._states))
+        self._states += np.bincount(
+            block.states[:1, :, 1 - block.first_period :].ravel(), minlength=len(self._states)
+        )
         self._join(pooled.shape[1], pooled.mean(axis=1), pooled.shape[1] * pooled.var(axis=1))
 
     def _join(self, count: int, means: Floats, squares: Floats) -> None:
@@ -86,7 +98,7 @@ class Summariser:
         return self._pooled.is_binned and self._funnel.is_binned
 
     def emptied(self) -> "Summariser":
-        other = Summariser(self._run)
+        other = Summariser(self._run, self._shows_wealth)
         other._pooled, other._funnel = self._pooled.emptied(), self._funnel.emptied()
         return other
 
@@ -126,11 +138,12 @@ class Summariser:
                 self._means,
                 np.sqrt(self._squares / (self._count - 1 or np.nan)),
                 self._pooled.at(LEVELS),
-                np.exp(funnel) if self._is_wealth else funnel,
+                np.where(self._grown[:, None, None], np.exp(funnel), funnel),
                 self._pooled.bin_width,
                 float(np.expm1(width) if self._is_wealth else width),
                 self._states[1:],
                 self._is_wealth,
-                any(meaning.is_in_own_units for meaning in self._meanings),
+                tuple(self._grown.tolist()),
+                tuple(self._meanings),
                 self._run.timeline.unit,
             )

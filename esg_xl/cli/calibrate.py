@@ -57,8 +57,8 @@ def calibrate(
         option(
             "--model",
             "NAME",
-            "regime (usual), var, online, retirement, academy, inflation, dividend-yield, "
-            "real-estate, unemployment, large-stocks or small-stocks.",
+            "regime (usual), economy, rates, var, online, retirement, academy, inflation, "
+            "dividend-yield, real-estate, unemployment, large-stocks or small-stocks.",
         ),
     ] = None,
     part: Part,

@@ -30,7 +30,7 @@ def run(
     ] = None,
     no_header: Annotated[bool, Option("--no-header", help="Leave out a CSV's headings.")] = False,
     new_york_7: Annotated[
-        bool, Option("--new-york-7", help="Run the financial model under each, to seven files.")
+        bool, Option("--new-york-7", help="Run under each of them, to seven files.")
     ] = False,
     scheduler: Annotated[
         str | None, option("--scheduler", "ADDRESS", "A Dask cluster's, to write Parquet in parts.")

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from esg_xl.arrays import Days
+from esg_xl.arrays import Days, Integers
 from esg_xl.history import periods
 
 WEEKDAYS, EVERY_DAY = "1111100", "1111111"
@@ -40,6 +40,13 @@ _HOLIDAYS: tuple[Callable[[int], date], ...] = (
     lambda year: _last_monday(year, 5),
     lambda year: _last_monday(year, 8),
 )
+
+
+def bond_market_days(after: Days, stops: Days) -> Integers:
+    """The days on which the US bond market is open, between each date and the end of its month."""
+    years = np.unique(after.astype("M8[Y]").astype(np.int64) + 1970).tolist()
+    closed = [day for year in years for day in (_good_friday(year), _last_monday(year, 5))]
+    return np.asarray(np.busday_count(after + 1, stops, holidays=closed))
 
 
 def days_left(days: Days, stop: np.datetime64, week: str) -> int:

@@ -7,9 +7,9 @@ import numpy as np
 
 from esg_xl.arrays import Floats, Integers
 from esg_xl.errors import listed, refusal
-from esg_xl.history import options, periods
+from esg_xl.history import options, periods, trading
 from esg_xl.history.meaning import VALUES
-from esg_xl.history.options import MONTHLY, PERCENT, RATES, Options, how_to_set
+from esg_xl.history.options import DAILY, MONTHLY, PERCENT, RATES, WEEKLY, Options, how_to_set
 from esg_xl.history.reducing import reduce
 from esg_xl.history.series import Series
 from esg_xl.history.sheets import Told
@@ -39,23 +39,59 @@ def is_yield(series: Series) -> bool:
 
 
 def to_yields(series: Sequence[Series], asked: Options, told: Told) -> Yields:
-    """Join series of which `is_yield` holds. No two may have one maturity."""
+    """Join series of which `is_yield` holds. Two of one maturity may continue each other."""
     series = sorted(_in_common_units(series), key=lambda each: each.meaning.maturity or 0)
-    maturities = np.array([each.meaning.maturity for each in series])
-    for at in np.flatnonzero(np.diff(maturities) < 1e-6):
-        message = f"it has the same maturity as {series[at].name}. Leave one out with"
-        raise refusal(series[at + 1].name, f"{message} {how_to_set(options.COLUMNS)}.")
-    reduced = [reduce(each, _as_decimals(each), MONTHLY, asked, told) for each in series]
+    years = np.array([each.meaning.maturity for each in series]).round(6)
+    _, firsts, places = np.unique(years, return_index=True, return_inverse=True)
+    own = Told()
+    reduced = [_month_ends(each, asked, own) for each in series]
+    own.condense()
+    told.notes.extend(own.notes)
+    told.warnings.extend(own.warnings)
     held = np.concatenate([months for months, _ in reduced])
     if not len(held):
         names = listed([each.name for each in series])
-        raise refusal(names, "no month is whole. Use a history that reaches a month's end.")
+        fix = (
+            f"If its last day was the month's last, set {how_to_set(options.LAST_PERIOD)}, to keep."
+        )
+        raise refusal(names, f"no month is whole. Use a history that reaches a month's end. {fix}")
     months = np.arange(held.min(), held.max() + 1)
-    values = np.full((len(months), len(series)), np.nan)
-    for j, (own, found) in enumerate(reduced):
-        values[own - months[0], j] = found
-    were_monthly = any(each.frequency == MONTHLY for each in series)
-    return Yields(tuple(each.name for each in series), maturities, months, values, were_monthly)
+    values = np.full((len(months), len(firsts)), np.nan)
+    for each, j, (dated, found) in zip(series, places, reduced, strict=True):
+        for at in np.flatnonzero(np.abs(values[dated - months[0], j] - found) > 1e-9)[:1]:
+            message = (
+                f"it has the maturity of {series[firsts[j]].name}, but another yield in "
+                f"{periods.labels(dated, MONTHLY)[at]}. Leave one out with "
+            )
+            raise refusal(each.name, f"{message}{how_to_set(options.COLUMNS)}.")
+        values[dated - months[0], j] = found
+    return Yields(
+        names=tuple(series[at].name for at in firsts),
+        maturities=np.array([series[at].meaning.maturity for at in firsts]),
+        months=months,
+        values=values,
+        were_monthly=any(each.frequency == MONTHLY for each in series),
+    )
+
+
+def _month_ends(series: Series, asked: Options, told: Told) -> tuple[Integers, Floats]:
+    """Months, and the last yield in each. A daily series is held to the bond market's calendar."""
+    if series.frequency == WEEKLY:
+        raise refusal(series.name, "weekly yields have no month-ends. Use daily or monthly ones.")
+    if series.frequency not in (DAILY, None):
+        return reduce(series, _as_decimals(series), MONTHLY, asked, told)
+    months = periods.period_of(series.days, MONTHLY)
+    is_last = np.diff(months, append=months[-1] + 1) > 0
+    stops = periods.first_day(months[is_last] + 1, MONTHLY)
+    is_early = trading.bond_market_days(series.days[is_last], stops) > 0
+    asked = asked if is_early[-1] else replace(asked, last_period=options.KEEP)
+    kept, yields = reduce(series, _as_decimals(series), MONTHLY, asked, told)
+    if early := [*map(str, series.days[is_last][is_early & np.isin(months[is_last], kept)])]:
+        told.warnings.append(
+            f"{series.name}: {listed(early, 3)} stood for its month's end, though later weekdays "
+            "are missing."
+        )
+    return kept, yields
 
 
 def _in_common_units(series: Sequence[Series]) -> list[Series]:

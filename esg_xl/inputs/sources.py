@@ -150,6 +150,17 @@ class Either:
         return (self.some if name in self.names else self.rest).read(name)
 
 
+@dataclass(frozen=True)
+class OrElse:
+    """A source's inputs, and another's for any name that it lacks."""
+
+    first: Source
+    second: Source
+
+    def read(self, name: str) -> Grid:
+        return (self.first if has(self.first, name) else self.second).read(name)
+
+
 def _items(value: Any) -> list[Any]:
     if hasattr(value, "__array__"):
         value = np.asarray(value).tolist()

@@ -11,6 +11,7 @@ import numpy as np
 from esg_xl.analysis.export import PICKED
 from esg_xl.arrays import Floats, Integers
 from esg_xl.errors import InputError, counted, listed, refusal
+from esg_xl.inputs.fields import to_number
 from esg_xl.migration.comparing import Comparison
 from esg_xl.migration.number_files import Numbers, read_numbers
 from esg_xl.models.academy import inputs as academy
@@ -18,6 +19,7 @@ from esg_xl.models.academy.funds import EQUITIES
 
 _HEADING = "// scenario"  # how a file with a row for each scenario and step begins
 _FIRST_STEPS = 7  # by which a scenario is recognised
+_OTHER_STEP = "The files have other steps"
 _OTHER_SCENARIOS = "The files hold other scenarios"
 
 
@@ -55,10 +57,13 @@ def pair_files(old: Path, new: Path) -> dict[Path, Path | None]:
         old_files, new_files = map(_without_suffix, (old_files, new_files))
     if not old_files.keys() & new_files.keys():
         raise refusal(old, f"none of its CSV files has a namesake in {new}. Give two exports.")
-    return {file: new_files.get(name) for name, file in old_files.items()}
+    pairs = {file: new_files.get(name) for name, file in old_files.items()}
+    return {file: partner for file, partner in pairs.items() if partner or _has_scenarios(file)}
 
 
-def compare_files(pairs: Mapping[Path, Path | None], tolerance: float) -> Comparison:
+def compare_files(
+    pairs: Mapping[Path, Path | None], tolerance: float, is_of_folders: bool = True
+) -> Comparison:
     """Compare value by value, and suggest what would explain any differences."""
     found, causes, values, differing = Comparison(), list[str](), 0, list[str]()
     for old_file, new_file in pairs.items():
@@ -70,22 +75,39 @@ def compare_files(pairs: Mapping[Path, Path | None], tolerance: float) -> Compar
             differing.append(old_file.name)
             found.findings += (f"{old_file.name} {fault}" for fault in faults)
             causes += _causes(old, new, new_file, tolerance)
+    partners = {new for new in pairs.values() if new}
+    folders = {new.parent for new in partners} if is_of_folders else ()
+    spare = [
+        f.name
+        for each in folders
+        for f in sorted(each.iterdir())
+        if _is_table(f) and f not in partners
+    ]
     alone = [old.name for old, new in pairs.items() if new is None]
     compared = counted(len(pairs) - len(alone), "file")
     found.is_equal = not (differing or alone)
     found.verdict = f"Equal within {tolerance:g}: {compared}, with {counted(values, 'value')}."
     if differing:
-        found.verdict = f"Not equal within {tolerance:g}: {len(differing):,} of {compared} differ."
+        found.verdict = f"Not equal within {tolerance:g}, in {len(differing):,} of {compared}."
     elif alone:
-        found.verdict = (
-            f"Not equal: they have other files, though the {compared} of both are equal."
-        )
+        found.verdict = f"Not equal: an old file has no partner. The rest are equal: {compared}."
     if alone:
         found.findings.append(f"The new export has no file to set against {listed(alone)}.")
-    # Other scenarios would explain whatever else seems wrong.
-    decisive = [cause for cause in causes if cause.startswith(_OTHER_SCENARIOS)]
+    if spare:
+        found.findings.append(f"Not compared, since the old folder lacks them: {listed(spare)}.")
+    # Another step, or failing that other scenarios, would explain whatever else seems wrong.
+    decisive = [
+        c for start in (_OTHER_STEP, _OTHER_SCENARIOS) for c in causes if c.startswith(start)
+    ]
     found.findings += decisive[:1] or dict.fromkeys(causes)
     return found
+
+
+def _has_scenarios(file: Path) -> bool:
+    try:
+        return is_exported(read_numbers(file, most_rows=100))
+    except InputError:
+        return False
 
 
 def _is_table(file: Path) -> bool:
@@ -102,6 +124,10 @@ def _without_suffix(files: dict[str, Path]) -> dict[str, Path]:
 def _paths(table: Numbers) -> Paths:
     for (i, j), text in table.texts.items():
         raise refusal(table.locate(i, j), f'found "{text[:60]}". Scenarios must be numbers.')
+    for i, j in np.argwhere(np.isnan(table.values))[:1].tolist():
+        raise refusal(
+            table.locate(i, j), "found no value. The file may be cut off. Write it again."
+        )
     if not (table.headings and table.headings[0].casefold() == _HEADING):
         return Paths(table, table.values[:, :, None])
     numbers, steps = table.values[:, :2].T
@@ -121,12 +147,18 @@ def _shared(old: Paths, new: Paths) -> tuple[Floats, Floats]:
 
 def _gaps(old: Paths, new: Paths) -> Floats:
     a, b = _shared(old, new)
-    return np.nan_to_num(np.abs(a - b), nan=np.inf, posinf=np.inf, copy=False)
+    return np.asarray(np.abs(a - b))
 
 
 def _differences(old: Paths, new: Paths, tolerance: float) -> Iterator[str]:
     if old.values.shape != new.values.shape or old.step.casefold() != new.step.casefold():
         yield f"has {_size(old)}, and the new file has {_size(new)}."
+    if (
+        old.columns
+        and new.columns
+        and [*map(_heading, old.columns)] != [*map(_heading, new.columns)]
+    ):
+        yield f"is headed {', '.join(old.columns)}, and the new file {', '.join(new.columns)}."
     gaps = _gaps(old, new)
     if (wrong := gaps > tolerance).any():
         at = scenario, step, column = tuple(map(int, np.unravel_index(wrong.argmax(), wrong.shape)))
@@ -138,6 +170,11 @@ def _differences(old: Paths, new: Paths, tolerance: float) -> Iterator[str]:
         )
 
 
+def _heading(text: str) -> object:
+    """A column's heading, such that .25 and 0.25 are the same."""
+    return to_number(text) or text.casefold()
+
+
 def _size(paths: Paths) -> str:
     scenarios, steps, columns = paths.values.shape
     size = f"{counted(scenarios, 'scenario')} of {counted(steps, paths.step.lower() or 'step')}"
@@ -145,6 +182,8 @@ def _size(paths: Paths) -> str:
 
 
 def _causes(old: Paths, new: Paths, new_file: Path, tolerance: float) -> list[str]:
+    if old.step.casefold() != new.step.casefold():
+        return [f"{_OTHER_STEP}. Check {academy.EXPORT_STEP.name}."]
     gaps = _gaps(old, new)
     wrong = gaps.max(axis=2) > tolerance  # [scenario, step]
     if not wrong.any():
@@ -157,18 +196,20 @@ def _causes(old: Paths, new: Paths, new_file: Path, tolerance: float) -> list[st
             f"They start from other yields. Check {academy.START_DATE.name}, the starting curve, "
             "and whether both are par or both spot."
         ]
-    if wrong[:, :_FIRST_STEPS].any(axis=1).mean() < 0.5:
-        return [
-            "Most scenarios start alike. If they part where the 20-year yield is very low or high, "
-            f"try the other {academy.RULE.name}."
-        ]
-    if (rows := _rows_in_new(old, new)) is not None:
+    rows = _rows_in_new(old, new)
+    if rows is not None and not np.array_equal(rows, np.arange(len(rows))):
         numbers = "; ".join(map(str, _numbers_beside(new_file, len(new.values))[rows].tolist()))
         return [
             f"{_OTHER_SCENARIOS}, but the old ones are among the new. To make just those, set "
             f"{academy.SCENARIO_SET.name} to list, and {academy.NUMBERS.name} to: {numbers}"
         ]
-    if re.match(rf"(?i)(?!UST|INTGOV)({'|'.join(EQUITIES)})", new_file.stem):  # no rate moves them
+    is_equity = re.match(rf"(?i)(?!UST|INTGOV)({'|'.join(EQUITIES)})", new_file.stem)
+    if wrong[:, :_FIRST_STEPS].any(axis=1).mean() < 0.5:
+        return [
+            "Most scenarios start alike. If they part where the 20-year yield is very low or high, "
+            f"try the other {academy.RULE.name}."
+        ] * (not is_equity)
+    if is_equity:  # which no rate moves
         return [
             f"{_OTHER_SCENARIOS}, or have other steps or equity parameters. The Academy's workbook "
             "keeps a subset until it is reloaded. To find which it held, compare with an export of "

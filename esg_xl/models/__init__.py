@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 FAMILIES = {
     "regime": "esg_xl.models.regime.family",
     "financial": "esg_xl.models.financial.family",
+    "economy": "esg_xl.models.economy.family",
     "var": "esg_xl.models.var.family",
     "online": "esg_xl.models.online.family",
     "retirement": "esg_xl.models.retirement.family",

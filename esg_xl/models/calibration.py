@@ -10,7 +10,7 @@ from esg_xl.history.column import Column
 from esg_xl.history.options import Options
 from esg_xl.history.reading import read_columns
 from esg_xl.history.sheets import Document, Told
-from esg_xl.inputs.fields import ByName, Input, Inputs
+from esg_xl.inputs.fields import ByName, Inputs
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Source, Values
 from esg_xl.models.choice import MODEL
@@ -37,7 +37,8 @@ class Fitted:
     pages: Callable[[ByName], list[Page]]  # from the inputs, with Calibration first
     text: str = ""  # for the command line, if a listing of the figures won't do
     estimate: object = None  # the model's own result
-    in_place: tuple[Input[float], ...] = ()  # if it sets only these, and not One Page Input
+    in_place: Inputs = ()  # that it sets on other sheets than One Page Input
+    keeps_form: bool = False  # if it sets those alone
     method: Inputs = ()  # the choices that decided it, and that --keep doesn't carry
 
 

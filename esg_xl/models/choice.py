@@ -28,8 +28,9 @@ MODEL = Input(
     "esg_model",
     "Model",
     _Listed(),
-    "What Run makes. regime: equity indices, from this page. financial: inflation, yield curves, "
-    "stocks and more, from ModelInput and Scenarios. The others have workbooks of their own.",
+    "What Run makes. regime: the indices on this page. financial: inflation, yields and stocks, "
+    "from ModelInput. economy: those indices, rates and bond funds together. The others have "
+    "workbooks of their own.",
     unit="or financial",
     default=models.DEFAULT,
     dispensable=True,

@@ -51,6 +51,10 @@ class Family(ABC):
     def read_model(self, reader: Reader) -> Model | None:
         """The model that the inputs describe, or None once the reader has any problem."""
 
+    def read_to_carry(self, reader: Reader) -> None:
+        """Read the inputs that a fit of another of its workbook's models must take along."""
+        self.read_model(reader)
+
     def check_source(self, source: Source) -> None:  # noqa: B027
         """Raise InputError if one message says more than a list of every missing input would."""
 
@@ -134,6 +138,7 @@ class Family(ABC):
     fit_choices: Groups = calibration_frame.choices()
     methods: tuple[str, ...] = ()  # each a --method that asks for this model
     kept_by_fit: Inputs = ()  # of its own inputs, those that a fit reads and leaves as they are
+    fit_inputs: Inputs = ()  # choices of how to fit that stand on its own sheets of inputs
     trial_fits: tuple[ByName, ...] = ()  # choices with which installing compiles its fits
 
     @abstractmethod
@@ -223,4 +228,5 @@ class Family(ABC):
 
     def choice_groups(self) -> Groups:
         """Its choices of how to fit, by heading."""
-        return {f"The {self.name} fit": self.own_choices} if self.own_choices else {}
+        own = (*self.own_choices, *self.fit_inputs)
+        return {f"The {self.name} fit": own} if own else {}

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from esg_xl import models
 from esg_xl.analysis import choices
 from esg_xl.analysis.allocation import inputs as allocation
+from esg_xl.errors import refusal
 from esg_xl.history.options import Options
 from esg_xl.history.sheets import Document
-from esg_xl.inputs.fields import ByName, Choice, Inputs, fields_of
+from esg_xl.inputs.fields import ByName, Choice, Input, Inputs, fields_of
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Source, has
 from esg_xl.models.calibration import Calibration, Fitted
-from esg_xl.models.choice import MODEL
+from esg_xl.models.choice import MODEL, family_of
 from esg_xl.models.samples import credited_history_page
 from esg_xl.pages.book import Book
 from esg_xl.pages.page import Page
@@ -26,6 +27,14 @@ if TYPE_CHECKING:
     from esg_xl.models.family import Family
 
 FIT_MODEL_NAME = "esg_fit_model"  # the choice of what to fit, where a workbook has several
+UPGRADE = "In Excel, New > Upgrade adds them, and keeps all that you have."
+
+
+class Upgrade(NamedTuple):
+    """A template with more models, which a workbook becomes when it gains their inputs."""
+
+    model: str  # whose template it is
+    mark: Input[object]  # that only its workbooks have, and that is never empty
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,7 @@ class Template:
     name: str
     family_names: tuple[str, ...]
     changes: Callable[[], ByName] = dict  # to its families' defaults
+    upgrade: "Upgrade | None" = None
 
     @property
     def families(self) -> list["Family"]:
@@ -47,14 +57,30 @@ class Template:
 
     @property
     def fields(self) -> Inputs:
-        """Its inputs, but for the choices of what to fit."""
-        own = (field for family in self.families for field in family.inputs)
-        return (*self.lead.run_settings, MODEL, *own, *self.study_inputs)
+        """Its inputs, but for the choices on Calibration."""
+        own = (field for family in self.families for field in (*family.inputs, *family.fit_inputs))
+        return tuple(dict.fromkeys((*self.lead.run_settings, MODEL, *own, *self.study_inputs)))
+
+    @property
+    def fit_fields(self) -> Inputs:
+        """Its choices of what to fit and how, on any sheet."""
+        others = (field for family in self.families for field in family.fit_inputs)
+        return (*fields_of(self.lead.fit_choices), *others)
+
+    def widened(self, source: Source) -> "Template":
+        """The template of a workbook, or of some values, that is at least this one."""
+        if self.upgrade and not Reader(source).is_blank(self.upgrade.mark):
+            return models.family_named(self.upgrade.model).template
+        return self
+
+    def holds(self, other: "Template") -> bool:
+        """Whether the other's workbooks can be upgraded to this one."""
+        return bool(other.upgrade and other.upgrade.model in self.family_names)
 
     @property
     def input_names(self) -> set[str]:
         """The names of all its inputs, as against those of its results."""
-        return {field.name for field in (*self.fields, *fields_of(self.lead.fit_choices))}
+        return {field.name for field in (*self.fields, *self.fit_fields)}
 
     @property
     def study_inputs(self) -> Inputs:
@@ -64,12 +90,16 @@ class Template:
 
     def defaults(self) -> dict[str, Any]:
         """Every input's value in a new workbook, by name."""
-        fields = (*self.lead.run_settings, settings.SHOWN, *fields_of(self.lead.fit_choices))
+        return self.added_values() | dict(self.changes())
+
+    def added_values(self) -> dict[str, Any]:
+        """The value that each input has when an upgrade adds it, which changes no scenario."""
+        fields = (*self.lead.run_settings, settings.SHOWN, *self.fit_fields)
         values = {field.name: field.default for field in fields} | choices.default_inputs()
         for family in reversed(self.families):
             values |= {field.name: field.default for field in family.study_inputs}
             values |= family.default_inputs()
-        return values | {MODEL.name: self.lead.name, **self.changes()}
+        return values | {MODEL.name: self.lead.name}
 
     def input_pages(self, values: ByName) -> list[Page]:
         """The sheets of its models' inputs, after One Page Input."""
@@ -94,12 +124,22 @@ class Template:
     def calibrate(self, source: Source, documents: Sequence[Document], origin: str) -> Fitted:
         """Fit a history. `source` has the choices, and the inputs that the fit keeps."""
         lead = self.lead
-        fields = (*lead.own_choices, *lead.kept_by_fit)
+        others = (field for family in self.families for field in family.fit_inputs)
+        fields = (*lead.own_choices, *lead.kept_by_fit, *others)
         choice = [Reader(source).scalar(each) for each in fields if each.name == FIT_MODEL_NAME]
         fit = str(next(filter(None, choice), lead.name))
         family = next((each for each in self.families if fit in each.fits), lead)
+        if self.upgrade and fit == self.upgrade.model:
+            raise refusal(
+                FIT_MODEL_NAME, f"found {fit}, but this workbook lacks its inputs. {UPGRADE}"
+            )
         takes = family.kinds_taken(fit)
         return family.calibrate(Calibration.read(lead, fields, source, documents, origin, takes))
+
+
+def template_of(source: Source) -> Template:
+    """A workbook's template, going by the model that it is set to and the inputs that it has."""
+    return family_of(source).template.widened(source)
 
 
 def template_for(model: object, method: object) -> Template | None:
@@ -129,6 +169,6 @@ def carried_inputs(source: Source, family: "Family") -> dict[str, Any]:
     if not has(source, family.inputs[0].name):
         defaults = family.default_inputs()
         return {field.name: defaults.get(field.name) for field in family.inputs}
-    family.read_model(reader := Reader(source))
+    family.read_to_carry(reader := Reader(source))
     reader.finish()
     return reader.values

@@ -23,16 +23,24 @@ def warn_of_unused(reader: Reader, family: "Family", is_workbook: bool) -> None:
             reader.warn(field, why)
     if not is_workbook:
         return
-    others = [each for each in family.template.families if each is not family and each.input_sheets]
-    for other in others:
-        for field in other.inputs:
-            if field.optional and field.name not in reader.values:
-                own = Reader(reader.source)  # whose problems, such as a missing name, stop no run
-                if _is_set(own.items(field), field):
-                    own.warn(field, f'it isn\'t used until "{MODEL.label}" is {other.name}.')
-                reader.warnings += own.warnings[-1:]
+    template, chosen = family.template.widened(reader.source), Reader(reader.source).scalar(MODEL)
+    if chosen != family.name and template.upgrade is None:
+        return  # the inputs are for the workbook's own model, and the user has asked for another
+    users = {f: each for each in template.families if each.input_sheets for f in each.inputs}
+    usual, added = (template.defaults(), template.added_values()) if users else ({}, {})
+    for field, other in users.items():
+        has_spare_rows = field.shape and _filled(added.get(field.name))  # and so is a parameter
+        if field.optional and not has_spare_rows and field.name not in reader.values:
+            own = Reader(reader.source)  # whose problems, such as a missing name, stop no run
+            found = own.items(field)
+            if _is_set(found, field) and _filled(found) != _filled(usual.get(field.name)):
+                own.warn(field, f'it isn\'t used until "{MODEL.label}" is {other.name}.')
+            reader.warnings += own.warnings[-1:]
 
 
 def _is_set(value: object, field: Input[object]) -> bool:
-    values = value if isinstance(value, list) else [value]
-    return any(not is_empty(each) and each != field.default for each in values)
+    return any(each != field.default for each in _filled(value))
+
+
+def _filled(value: object) -> list[object]:
+    return [each for each in (value if isinstance(value, list) else [value]) if not is_empty(each)]

@@ -10,6 +10,7 @@ from esg_xl.inputs.sources import Area
 
 ROW_PIXELS, POINTS = 19, 0.75  # points to a pixel
 BULK, BAND = "rows", "_band"  # a part's name, and the end of a heading's
+NOTICE = "notice"  # a part of a form that says when it is used, and that an upgrade renews
 CHART_NAME = "esg chart "
 SIZE, SIZE_BASE = "_size", 100_000  # one whole number holds a height and a width
 

@@ -140,3 +140,13 @@ class Model(Protocol):
         It reports periods, each of `timeline.steps_per_period` steps: a level as it stands at the
         period's end, and a return over the whole period.
         """
+
+
+def conventions_of(model: Model) -> str:
+    """How its yields are written, if the user may choose. Such a model has `conventions`."""
+    return str(getattr(model, "conventions", ""))
+
+
+def in_a_sentence(model: Model) -> str:
+    """Its conventions as a sentence to follow another, or nothing."""
+    return f" It has {conventions}." if (conventions := conventions_of(model)) else ""

@@ -17,7 +17,7 @@ from esg_xl.release import RELEASE
 from esg_xl.runs.atomic_write import earlier_copy
 from esg_xl.runs.settings import FROZEN
 
-FORMAT, FORMAT_VERSION = "esg-xl run record", 1
+FORMAT, FORMAT_VERSION = "esg-xl run record", 2
 PARTS = "part-*.parquet"  # in a folder of output
 
 

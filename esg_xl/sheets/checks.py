@@ -73,11 +73,15 @@ def _section(page: Page, row: int, section: Section, part: str, is_academy: bool
         headings = ("Expected", "Found", "Tolerance", "p-value")
         if is_academy:
             headings = ("Point", "Found", "Must be", "Exact")
-        page.put_row(row := row + 1, 2, headings, Role.HEADING)
-        page.put(Area(row, 6), "Verdict", Role.GROUP)
+        page.put_row(row := row + 1, 2, section.headings or headings, Role.HEADING)
+        if not section.headings:
+            page.put(Area(row, 6), "Verdict", Role.GROUP)
     for line in lines:
         page.put(Area(row := row + 1, 1), line.label, Role.LABEL)
-        page.put_row(row, 2, (line.expected, line.found, line.tolerance), Role.COMPUTED, line.shown)
+        page.put_row(row, 2, (line.expected, line.found), Role.COMPUTED, line.shown)
+        if section.headings:
+            continue
+        page.put(Area(row, 4), line.tolerance, Role.COMPUTED, line.shown)
         page.put(Area(row, 5), line.exact if is_academy else line.p_value, Role.COMPUTED, "0.000")
         is_red = line.passes is False and not is_academy
         page.put(Area(row, 6), line.verdict, Role.ALARM if is_red else Role.NOTE)

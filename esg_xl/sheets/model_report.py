@@ -12,6 +12,7 @@ class ModelReport:
     """A report that adds nothing. A model with more to say has a subclass."""
 
     sheets: tuple[str, ...] = ()  # that `pages` makes
+    shows_wealth = False  # on Summary, of any log returns that stand among levels
     answer = ""  # the sheet to show after a run, if not Summary
 
     def __init__(self, run: Run, record: Record, basis: str) -> None:

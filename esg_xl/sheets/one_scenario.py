@@ -10,7 +10,7 @@ from esg_xl.analysis.measures import VALUE, WEALTH, by_period
 from esg_xl.arrays import Floats
 from esg_xl.inputs.sources import Area
 from esg_xl.pages.page import Page, Role
-from esg_xl.runs.model import PERIOD_LABELS, Block, Meaning
+from esg_xl.runs.model import PERIOD_LABELS, Block, Meaning, in_a_sentence
 from esg_xl.runs.record import Record
 from esg_xl.runs.run import Run
 
@@ -90,7 +90,7 @@ def one_scenario_pages(sheets: Sequence[ScenarioSheet], run: Run, record: Record
     run = as_shown(run)
     block, among = alone(run, record.shown), ", one of" if run.has_gaps else " of"
     subtitle = f"Scenario {record.shown:,}{among} {run.scenarios:,} in {record.run_id}."
-    return [sheet.page(run, block, subtitle) for sheet in sheets]
+    return [sheet.page(run, block, subtitle + in_a_sentence(run.model)) for sheet in sheets]
 
 
 def alone(run: Run, number: int) -> Block:

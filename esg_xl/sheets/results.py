@@ -13,6 +13,7 @@ from esg_xl.errors import counted
 from esg_xl.inputs.sources import Area
 from esg_xl.pages.page import Chart, Page, Role, Trace
 from esg_xl.pages.styles import BLUE, NAVY, PALE_BLUE
+from esg_xl.runs.model import in_a_sentence
 from esg_xl.runs.record import Record
 from esg_xl.runs.run import Run
 
@@ -32,7 +33,9 @@ def about(run: Run, record: Record, scenarios: int | None = None) -> str:
     """A subtitle that says which run a sheet is of."""
     count = counted(scenarios or run.scenarios, "scenario")
     draws = f"on {run.generator.name}" if run.generator else f"{run.sampling}, seed {run.seed}"
-    return f"{count} of the {record.model} model, {draws}: {record.run_id}."
+    return (
+        f"{count} of the {record.model} model, {draws}: {record.run_id}.{in_a_sentence(run.model)}"
+    )
 
 
 def percentile_headings(levels: Iterable[float]) -> list[str]:

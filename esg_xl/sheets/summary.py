@@ -41,9 +41,12 @@ _OF_WEALTH = _Words(
 _OF_VALUES = _Words(
     "series", "Year-end levels and annual returns", "Level or return", "", "0.00%", "0%"
 )
+_OF_BOTH = _OF_VALUES._replace(funnel="Level, or what 1 grows to", shown="", axis_shown="General")
 
 
 def _words(summary: Summary) -> _Words:
+    if any(summary.grown) and not summary.is_wealth:
+        return _OF_BOTH
     if summary.unit != "year":
         return _OF_WEALTH._replace(pooled=f"A {summary.unit}'s log returns", shown="0.0000")
     if summary.in_own_units:
@@ -51,12 +54,23 @@ def _words(summary: Summary) -> _Words:
     return _OF_WEALTH if summary.is_wealth else _OF_VALUES
 
 
+def _formats(summary: Summary, of_funnel: bool) -> list[str]:
+    """Each series' number format. An empty one is to suit its values."""
+    if _words(summary) is not _OF_BOTH:
+        pooled = "" if summary.in_own_units else "0.00%"
+        return [_words(summary).shown if of_funnel else pooled] * len(summary.series)
+    return [
+        _WEALTH if meaning.is_in_own_units or (is_grown and of_funnel) else "0.00%"
+        for meaning, is_grown in zip(summary.meanings, summary.grown, strict=True)
+    ]
+
+
 def summary_pages(report: ModelReport, summary: Summary, linked_file: str) -> list[Page]:
     """Summary and Percentiles. `linked_file` is empty if the scenarios are on a sheet."""
     run, record = report.run, report.record
     page = Page(SHEET, [10, 128, 84, 84, 84, 14, 160, *[72] * (_WIDTH - 1)], zoom=90)
     page.title("Summary of the scenarios", report.basis, len(page.widths))
-    words, page.redraws = _words(summary), summary.in_own_units
+    words, page.redraws = _words(summary), not _words(summary).shown
     warnings, top = (*record.warnings, *_approximations(summary)), 3
     page.warn(warnings)
     row = _facts(page, top, run, record, linked_file)
@@ -77,7 +91,7 @@ def summary_pages(report: ModelReport, summary: Summary, linked_file: str) -> li
         summary.series,
         ["Mean", "Volatility", *_HEADINGS],
         returns.tolist(),
-        "" if summary.in_own_units else "0.00%",
+        _formats(summary, of_funnel=False),
     )
     names = Area(first + 2, _RIGHT, len(summary.series))
     page.drop_downs.append((Area(top + 1, _RIGHT), names))
@@ -90,10 +104,11 @@ def summary_pages(report: ModelReport, summary: Summary, linked_file: str) -> li
         summary.series,
         _HEADINGS,
         summary.funnel[:, -1].tolist(),
-        words.shown,
+        _formats(summary, of_funnel=True),
     )
     page.printed = Area(0, 0, max(row, last), len(page.widths))
-    page.page_breaks = None if len(summary.series) <= 20 else []
+    page.is_upright = len(summary.series) > 15
+    page.page_breaks = None if len(summary.series) <= 40 else []
     _funnel(page, page.printed.height + 1, chart, names, summary)
     return [page, _percentiles(summary)]
 
@@ -151,13 +166,13 @@ def _table(
     labels: Sequence[str],
     headings: Sequence[str],
     values: Sequence[Sequence[float]],
-    shown: str,
+    formats: Sequence[str],
 ) -> int:
     """Put a table with a row a series. Returns the row below it."""
     page.section(row, _RIGHT, _WIDTH, title, part)
     first = _RIGHT + 1
     page.put_row(row + 1, first, headings, Role.HEADING)
-    for i, (label, cells) in enumerate(zip(labels, values, strict=True), row + 2):
+    for i, (label, cells, shown) in enumerate(zip(labels, values, formats, strict=True), row + 2):
         page.put(Area(i, _RIGHT), label, Role.LABEL)
         page.put_row(i, first, cells, Role.COMPUTED, shown or to_suit(cells))
     return row + 2 + len(labels)
@@ -170,13 +185,14 @@ def _percentiles(summary: Summary) -> Page:
         f"Percentiles over the scenarios, at the end of each {summary.unit}",
         len(page.widths),
     )
-    page.redraws = summary.in_own_units
+    page.redraws = not _words(summary).shown
     page.begin("table")
     page.put(Area(_TABLE_TOP - 1, 1), _words(summary).noun.title(), Role.HEADING_TEXT)
     page.put_row(_TABLE_TOP - 1, 2, [summary.unit.title(), *_HEADINGS], Role.HEADING)
     row = _TABLE_TOP
-    for name, by_year in zip(summary.series, summary.funnel.tolist(), strict=True):
-        shown = _words(summary).shown or to_suit(by_year[-1])
+    formats = _formats(summary, of_funnel=True)
+    for name, by_year, shown in zip(summary.series, summary.funnel.tolist(), formats, strict=True):
+        shown = shown or to_suit(by_year[-1])
         for year, values in enumerate(by_year):
             page.put(Area(row, 1), name, Role.LABEL)
             page.put(Area(row, 2), year, Role.PLAIN)

@@ -76,7 +76,7 @@ def test_each_button_has_a_callback_and_a_public_macro(addin):
     for button in sources.buttons():
         module, callback = callbacks(addin)[button.label].split(".")
         assert f"Public Sub {callback}(control As IRibbonControl)" in modules[module]
-        assert f"Public Function {button.macro}(" in modules[module]
+        assert f"Public Function {button.macro.partition('(')[0]}(" in modules[module]
 
 
 @pytest.mark.parametrize("constants", SYSTEMS.values(), ids=SYSTEMS)

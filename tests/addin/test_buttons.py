@@ -30,7 +30,7 @@ def is_as_found(excel):
 
 @pytest.mark.slow
 def test_new_then_import_calibrate_and_run_on_the_real_indices(excel, seven_indices, tmp_path):
-    assert excel.click("New") == ""
+    assert excel.click("New Indices") == ""
     book = excel.app.books.active
     assert book.fullname == str(tmp_path / "ESG.xlsx")
     assert "Click Calibrate" in excel.click("Import History", [str(seven_indices)])

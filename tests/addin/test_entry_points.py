@@ -13,6 +13,7 @@ from esg_xl.addin.buttons import BUTTONS
 RELEASED_WORDS = """
     new import calibrate back check run newyork show mark mine statistics checks sensitivity
     allocate stability export save restore again compare link migrate files mend range help doctor
+    upgrade
 """
 RELEASED_CLICK = (
     "import esg_xl.addin.ribbon as r;r.click('check','macro','ESG_002Exlam','{}','','')"

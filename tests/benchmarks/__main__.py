@@ -15,7 +15,7 @@ GROUPS = {
     group.__name__: group
     for group in (
         *(running.memory, running.files, running.size, running.retirement, academy.academy),
-        *(fitting.fits, fitting.allocation, answering.answers, reading.reading),
+        *(fitting.fits, fitting.rates, fitting.allocation, answering.answers, reading.reading),
     )
 }
 

@@ -5,13 +5,18 @@ from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
+from scipy.optimize import minimize
 
+import esg_xl
 from esg_xl.analysis.allocation.programme import Limits, least_cvar
 from esg_xl.history.log_returns import Returns
+from esg_xl.models.financial import rates_fit
+from esg_xl.models.financial.kalman import Observed
 from esg_xl.models.regime import em, search
 from esg_xl.models.regime.fit import BENCHMARK, JOINT, fit
 from esg_xl.models.regime.sample import sample_history
 from tests.benchmarks.timing import in_turns, show
+from tests.models.financial.state_space import Peer
 
 
 def fits(scale, folder):
@@ -76,3 +81,29 @@ def allocation(scale, folder):
     show("Ten times as many, beside these", longer, ours, "15")
     for taken in peers:
         show("Beside skfolio's MeanRisk", ours, taken, "0.2")
+
+
+def rates(scale, folder):
+    """The rates on 360 simulated months of five yields, beside statsmodels' filter under SciPy"""
+    maturities, terms = np.array([0.25, 1, 3, 5, 10]), ("3m", "1y", "3y", "5y", "10y")
+    size = {"scenarios": 1, "years": max(round(30 * scale), 3), "output_frequency": "monthly"}
+    rows = esg_xl.simulate(model="economy", nominal_floor=None, **size)[1:]
+    zeros = rows[[f"nominal_{term}" for term in terms]].to_numpy()
+    zeros = zeros + np.random.default_rng(1).normal(0, 0.0015, zeros.shape)
+    inflation = rows["inflation_1m"].to_numpy()
+    data = Observed.of(inflation, zeros, maturities, (inflation.mean(), zeros[:, 0].mean()))
+    peer, starts = Peer(data), rates_fit.to_search(rates_fit.starts())
+
+    def climb(start):
+        def loss(x):
+            return -peer.log_likelihood(rates_fit.from_search(x[None])[0]) / len(zeros)
+
+        limit = {"maxiter": 1000 if scale >= 1 else 1}
+        return (
+            -len(zeros) * minimize(loss, start, bounds=rates_fit.SEARCH_LIMITS, options=limit).fun
+        )
+
+    found, peaks = rates_fit.fit_rates(data), []
+    jobs = partial(rates_fit.fit_rates, data), lambda: peaks.extend(map(climb, starts))
+    show("All four starts, ours with standard errors", *in_turns(*jobs, repeats=3), "0.2")
+    print(f"  Log-likelihoods: ours {found.log_likelihood:.3f}, theirs {max(peaks):.3f}")

@@ -29,6 +29,7 @@ def memory(scale, folder):
         ("  Latin hypercube", 7, "", {"sampling": "Latin hypercube"}),
         ("  monthly output", 7, "", {"output_frequency": "monthly"}),
         ("The financial model", 10, "0.75", {"model": "financial"}),
+        ("The economy model", 13, "0.35", {"model": "economy"}),
     ):
         (ours := partial(esg_xl.simulate, scenarios=scenarios, **given))()  # loads the kernels
         show(label, *in_turns(ours, partial(_normals, scenarios * 600 * normals)), goal)
@@ -65,7 +66,10 @@ def size(scale, folder):
     show("To Parquet", large[0], small[0], "11")
     show("  its peak", large[1], small[1], "600 MB", "MB")
     reported = run(200_000, f"--out={folder}/s.csv", f"--report={folder}/r.xlsx")
-    return show("  the peak of 200,000 to CSV with a report", reported[1], small[1], "600 MB", "MB")
+    show("  the peak of 200,000 to CSV with a report", reported[1], small[1], "600 MB", "MB")
+    new_workbook(book, "economy")
+    few, many = (run(count, f"--out={folder}/e.parquet")[1] for count in (20_000, 200_000))
+    return show("  the peak of 200,000 economies, beside 20,000", many, few, "600 MB", "MB")
 
 
 def retirement(scale, folder):

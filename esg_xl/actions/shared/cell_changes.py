@@ -8,6 +8,7 @@ from esg_xl.books.live.book import LiveBook
 from esg_xl.errors import refusal
 from esg_xl.inputs.fields import Input
 from esg_xl.inputs.sources import is_empty
+from esg_xl.models.template import UPGRADE
 
 Changes = dict[str, dict[cells.Position, object]]  # by sheet
 
@@ -20,6 +21,10 @@ def changes_for(book: LiveBook, values: Mapping[Input[object], Any]) -> Changes:
         place = book.names.find(field.name)
         if place is None and field.dispensable and all(v in (None, field.default) for v in given):
             continue
+        if field.dispensable and not book.names.target(field.name):
+            raise refusal(
+                field.name, f"this workbook has no cell for it, or for other new inputs. {UPGRADE}"
+            )
         grid = book.read(field.name)
         assert place is not None
         now = [v for row in grid.values for v in row]

@@ -12,11 +12,10 @@ from esg_xl.books.file.book import FileBook
 from esg_xl.errors import refusal
 from esg_xl.history import options
 from esg_xl.history.sheets import Document
-from esg_xl.inputs.fields import fields_of
 from esg_xl.inputs.overrides import Overrides, by_name, from_text
-from esg_xl.inputs.sources import Either, Source, Values
-from esg_xl.models.choice import family_of
-from esg_xl.models.template import FIT_MODEL_NAME, Template
+from esg_xl.inputs.sources import Either, OrElse, Source, Values
+from esg_xl.models.choice import MODEL
+from esg_xl.models.template import FIT_MODEL_NAME, Template, template_of
 
 
 @dataclass(frozen=True)
@@ -40,25 +39,39 @@ def read_files(paths: Sequence[Path], keep: Path | None, template: Template | No
     documents, book = open_histories(paths)
     kept_book = (book if book and book.path == keep else FileBook(keep, None)) if keep else None
     kept = Opened.of(kept_book) if kept_book else None
-    own = family_of(book).template if book else None
-    template = template or (kept.family.template if kept else own or models.family_named().template)
+    own = template_of(book) if book else None
+    theirs = kept.family.template.widened(kept.book) if kept else own
+    if template is None or (theirs and theirs.holds(template)):
+        template = theirs or models.family_named().template
     source: Source = Values(template.defaults())
-    if book:
-        source = book if own == template else Either({f.name for f in options.INPUTS}, book, source)
+    is_foreign = bool(own and own != template and not template.holds(own))
+    if book and is_foreign:
+        source = Either({each.name for each in options.INPUTS}, book, source)
+    elif book:
+        source = _as_upgraded(book, own != template, template)
     if kept:
         if kept.family.name not in template.family_names:
             raise refusal(keep, f"it is for the {kept.family.name} model. Leave out --keep.")
         names = {each.name for each in kept.fields}
         if kept.book.is_workbook:
             names = {*(each.name for each in template.fields), *template.lead.kept_names}
-        source = Either(names, kept.book, source)
+        source = Either(names, _as_upgraded(kept.book, theirs != template, template), source)
     books = tuple(dict.fromkeys(each for each in (book, kept_book) if each and each.is_workbook))
-    return FitFiles(template, source, documents, kept_book, bool(own and own != template), books)
+    return FitFiles(template, source, documents, kept_book, is_foreign, books)
+
+
+def _as_upgraded(book: Source, is_narrower: bool, template: Template) -> Source:
+    """A book's inputs. One that `is_narrower` gains the template's others, and its model."""
+    if not is_narrower:
+        return book
+    usual = template.defaults()
+    chosen = {name: usual[name] for name in (MODEL.name, FIT_MODEL_NAME)}
+    return Values(chosen, "", OrElse(book, Values(template.added_values())))
 
 
 def with_choices(choices: Overrides, template: Template, source: Source) -> Source:
     """The source with a request's choices in place of its own. Refuses any that the fit lacks."""
-    fields = fields_of(template.lead.fit_choices)
+    fields = template.fit_fields
     taken = {FIT_MODEL_NAME, options.READ_AS.name, *(each.name for each in fields)}
     for name, (called, value) in choices.options.items():
         if name not in taken and called.startswith("--"):

@@ -18,6 +18,7 @@ from esg_xl.migration.frozen import Whereabouts
 from esg_xl.migration.replay import Home, replay
 from esg_xl.models.choice import MODEL, family_of
 from esg_xl.models.family import Family
+from esg_xl.models.template import UPGRADE
 from esg_xl.models.unused import warn_of_unused
 from esg_xl.pages.book import FORMAT_VERSION, Book
 from esg_xl.runs.record import Record, StoredRecord
@@ -127,11 +128,16 @@ def as_run(record: Record) -> dict[str, Any]:
 
 def _check_template(source: Source, family: Family) -> None:
     own, template = family_of(source), family.template_name
-    if own.template_name != template:
+    usual = models.family_named()
+    if family.template.holds(usual.template) and own.name in family.template.family_names:
+        if usual.template.widened(source) == usual.template:
+            message = f"this workbook lacks the inputs of the {family.name} model. {UPGRADE}"
+            raise refusal(MODEL.name, message)
+        return
+    if own.template_name != template and not own.template.holds(family.template):
         fix = f"Make one with New, or with esg-xl new --template {template}."
         message = f"this workbook is for the {own.name} model, not {family.name}. {fix}"
         raise refusal(MODEL.name, message)
-    usual = models.family_named()
     if template == usual.template_name:
         return
     # Its model's cell may have been typed over in a workbook of the usual kind.

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from esg_xl.actions.shared.opened import read_inputs
 from esg_xl.books import is_live
 from esg_xl.errors import InputError
-from esg_xl.models.choice import family_of
 from esg_xl.models.family import Family
+from esg_xl.models.template import template_of
 from esg_xl.pages.book import Book
 from esg_xl.runs import settings
 from esg_xl.runs.atomic_write import check_place, reporting
@@ -58,6 +58,8 @@ def write_computed(book: "LiveBook", family: Family, run: Run, record: Record) -
 def refresh_computed(book: "LiveBook") -> None:
     """Call `write_computed` for each model in the workbook whose inputs can be read."""
     with suppress(InputError):
-        for family in family_of(book).template.families:
-            if family.computed_sheets:
+        written: set[str] = set()
+        for family in template_of(book).families:
+            if set(family.computed_sheets) - written:
                 write_computed(book, family, *read_inputs(book, family, book))
+                written |= set(family.computed_sheets)

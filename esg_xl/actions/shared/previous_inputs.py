@@ -30,7 +30,7 @@ _HOW = "Go Back restores the last set, or the one in which you have selected a c
 
 def template_of(book: LiveBook) -> Template:
     """The workbook's template. One whose model is mistyped is most likely the usual one."""
-    return models.family_named(Reader(book).scalar(MODEL) or models.DEFAULT).template
+    return models.family_named(Reader(book).scalar(MODEL) or models.DEFAULT).template.widened(book)
 
 
 def on_form(template: Template) -> Inputs:
@@ -42,7 +42,7 @@ def in_place(template: Template) -> Inputs:
     """The inputs of a run whose cells keep their size."""
     lead, *others = template.families
     every = (*lead.run_settings, MODEL, *(f for each in others for f in each.inputs))
-    return tuple(f for f in every if f not in lead.form_inputs)
+    return tuple(f for f in dict.fromkeys(every) if f not in lead.form_inputs)
 
 
 def check_form(book: LiveBook, template: Template) -> None:

@@ -62,7 +62,7 @@ class Stepper:
         self._offsets = [row - rows[0] for row in rows]
         self._cells = at(sheet, Area(rows[0], listed_marks.columns[2], rows[-1] - rows[0] + 1))
         self._lay_out()
-        self.references = References(book, families := self._family.template.families)
+        self.references = References(book, families := self._family.template.widened(book).families)
         every = (sheet for family in families for sheet in family.scenario_sheets)
         used = {each.name for each in every if self.references.among([each.table_name])}
         if book.names.target(dated_tables.SHIFTED) == "=1":

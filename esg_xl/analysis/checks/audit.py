@@ -42,6 +42,7 @@ class Checked:
     scenarios: int
     inputs: Sequence[Section]  # these alone decide the verdict
     history: Sequence[Section] = ()
+    beside: Sequence[Section] = ()  # figures that are described, and not judged
     economies: Section | None = None
     academy: Section | None = None
     no_history: str = ""  # why no history was compared
@@ -54,7 +55,9 @@ class Checked:
 
     @property
     def sections(self) -> list[Section]:
-        return [*filter(None, (*self.inputs, self.economies, *self.history, self.academy))]
+        return [
+            *filter(None, (*self.beside, *self.inputs, self.economies, *self.history, self.academy))
+        ]
 
     @property
     def failures(self) -> list[Line]:

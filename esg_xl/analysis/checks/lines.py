@@ -40,6 +40,7 @@ class Section(NamedTuple):
     title: str
     lines: Sequence[Line]
     note: str = ""
+    headings: tuple[str, ...] = ()  # of two figures that are only set side by side
 
 
 def judged(check: Check, chance: float, failure: str = "Fails") -> Line:

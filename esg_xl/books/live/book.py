@@ -1,6 +1,6 @@
 """The Book interface on a workbook that is open in Excel."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
@@ -17,7 +17,6 @@ from esg_xl.books.live.names import Names
 from esg_xl.books.live.own_cells import LiveCells
 from esg_xl.books.live.placing import Placing
 from esg_xl.errors import InputError, Problem, refusal
-from esg_xl.inputs.fields import Input
 from esg_xl.inputs.files import MOST_SHEET_CELLS, too_many_cells
 from esg_xl.inputs.sources import Area, Grid
 from esg_xl.pages.book import STATUS_NAME, beside, check_format, link_from
@@ -224,10 +223,6 @@ class LiveBook:
             Placing(page, sheet, self.names, self.notes).update()
         if page.bulk:
             self._filling[page.name] = sheet, self.names.parts(page.name)[BULK][1], 0
-
-    def check_inputs_writable(self, fields: Iterable[Input[object]]) -> None:
-        titles = {resolve(f.name, self.names.target(f.name), self._titles)[0] for f in fields}
-        self.check_sheets(*(self.book.sheets[title] for title in titles))
 
     def set(self, values: Mapping[str, object]) -> None:
         """Put single values in their named cells, wherever those are."""

@@ -28,15 +28,16 @@ _DAILY = "Use the Treasury's daily par yield curve rates, as it publishes them."
 
 
 def calibrate(calibration: Calibration) -> Fitted:
-    """Add the history's months to the later ones, and start from its last."""
+    """Add the history's months to the later ones, and if any is new, start from the last."""
     told, before = calibration.told, Reader(calibration.source)
     found = _month_ends_in(calibration)
     typed_date, later = before.scalar(START_DATE), read_later(before)
     before.finish()
     new = {month: curve for month, curve in found.items() if month not in month_ends()}
     _tell_of_changes(new, later, told)
+    added = new.keys() - later.keys()
     # A date that was typed while its month was missing is the one that the user wants.
-    month = typed_date if typed_date in new.keys() - later.keys() else max(found)
+    month = typed_date if typed_date in added or not added else max(added | later.keys())
     for each, curve in new.items():
         later[each] = np.where(np.isnan(curve), later.get(each, curve), curve)
     changes = {START_DATE.name: month, **later_inputs(later)}
@@ -48,7 +49,8 @@ def calibrate(calibration: Calibration) -> Fitted:
     calibration.values.update(reader.values | {BASIS.name: inputs.BASIS})
     told.warnings.extend(reader.warnings)
     told.notes.append("Nothing is fitted, since the Academy fixed the parameters.")
-    basis = f"The start is now {month}, with a mean reversion point of {start.point:.2%}"
+    moved = "still" if month == typed_date else "now"
+    basis = f"The start is {moved} {month}, with a mean reversion point of {start.point:.2%}"
 
     def pages(choices: ByName) -> list[Page]:
         return [_page(choices, start, new, basis, told)]
@@ -103,7 +105,11 @@ def _month_ends_in(calibration: Calibration) -> Curves:
 def _tell_of_changes(new: Curves, later: Curves, told: Told) -> None:
     if new:
         where = f'under "{LATER_MONTHS.label}"'
-        told.notes.append(f"{counted(len(new), 'month')}, {min(new)} to {max(new)}, went {where}.")
+        told.notes.insert(0, f"{counted(len(new), 'month')}, up to {max(new)}, went {where}.")
+    else:
+        told.notes.insert(
+            0, f"The history has no month after {max(month_ends())}, so none was added."
+        )
     if changed := [m for m in new if m in later and (np.abs(new[m] - later[m]) > 1e-9).any()]:
         told.warnings.append(f"The history's yields replace other ones for {listed(changed, 4)}.")
 

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from esg_xl.analysis import export
 from esg_xl.analysis.cases import Change, lower_and_higher
 from esg_xl.history import options
@@ -23,6 +25,7 @@ from esg_xl.models.academy.sample import CREDIT, sample_history
 from esg_xl.models.academy.sheets import exclusion_test, starting_curve
 from esg_xl.models.academy.sheets.one_page_input import one_page_input
 from esg_xl.models.academy.start import Start, later_inputs, read_start
+from esg_xl.models.academy.treasury import month_ends
 from esg_xl.models.family import Family
 from esg_xl.pages.page import Page
 from esg_xl.runs import settings
@@ -41,13 +44,16 @@ def _start(values: ByName) -> Start:
 
 def _start_in_words(values: ByName) -> str:
     start = _start(values)
-    curve = "a typed curve" if any(values[academy.START_CURVE.name]) else "the Treasury's curve"
+    is_ours = np.array_equal(start.curve, month_ends().get(start.month, ()))
+    curve = "the Treasury's curve" if is_ours else "your curve"
     point = f"a mean reversion point of {100 * start.point:g}%"
     return f"{curve} of {start.month}, {point} and rule {values[academy.RULE.name]}"
 
 
 class AcademyReport(ModelReport):
     """A report that says what was looked up."""
+
+    shows_wealth = True
 
     def notes(self) -> list[str]:
         return [f"The run has {_start_in_words(self.record.inputs)}."]

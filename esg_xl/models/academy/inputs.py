@@ -27,6 +27,11 @@ class Month(Period):
     allowed: str = "a month such as 2013-12, whose last business day is meant"
 
     def parse(self, value: object) -> str | None:
+        if day := re.fullmatch(r"\s*(\d\d?)[/.](\d\d?)[/.](\d{4})\s*", str(value)):
+            month, last = sorted(
+                map(int, day.groups()[:2])
+            )  # as a month's last days can't be months
+            value = f"{day[3]}-{month:02}-{last:02}"
         text = Period().parse(value) or ""
         return text[:7] if len(text) == 7 or text[8:] >= "26" else None
 

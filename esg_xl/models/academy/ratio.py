@@ -7,7 +7,7 @@ from esg_xl.arrays import Floats
 from esg_xl.errors import listed
 from esg_xl.inputs.reader import Reader
 from esg_xl.models.academy.exclusion import BASELINE, NAMES, Ratio
-from esg_xl.models.academy.inputs import BENEFITS, LIMIT, RESERVES
+from esg_xl.models.academy.inputs import BENEFITS, EXCLUSION, LIMIT, RESERVES, SCENARIO_SET
 from esg_xl.models.academy.model import AcademyModel
 from esg_xl.models.academy.sheets import exclusion_test
 from esg_xl.models.academy.sheets.exclusion_test import BENEFITS_MARK, RESERVE_MARK
@@ -23,7 +23,8 @@ _NO_SAMPLE = (
 def findings(reader: Reader, run: Run, collected: Collected | None, about: str) -> Findings:
     """The ratio, if the run is of the exclusion test's scenarios. Marks outrank typed figures."""
     if not (isinstance(run.model, AcademyModel) and run.model.is_exclusion_test):
-        return Findings()
+        note = f'For the exclusion ratio, set "{SCENARIO_SET.label}" to {EXCLUSION}.'
+        return Findings([] if reader.is_blank(RESERVES) else [note])
     reserves, benefits, limit = (
         _typed_reserves(reader),
         reader.scalar(BENEFITS),

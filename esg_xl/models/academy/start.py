@@ -16,7 +16,7 @@ from esg_xl.models.tables import read_column
 _LARGEST_MOVE = 0.02  # of the 20-year yield in a month. The history's largest is under this
 _HOW_TO_ADD = (
     f'Type the month-ends under "{LATER_MONTHS.label}", or import the Treasury\'s daily par yields '
-    "and click Calibrate."
+    "for each missing year and click Calibrate."
 )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from esg_xl.arrays import Floats, Integers
 from esg_xl.errors import InputError, counted, listed, refusal
-from esg_xl.history import labels, options, periods
+from esg_xl.history import labels, options
 from esg_xl.history.behaviour import Behaviour
 from esg_xl.history.column import Column
 from esg_xl.history.meaning import UNKNOWN, USER
@@ -33,6 +33,14 @@ from esg_xl.history.sheets import Told
 from esg_xl.models.financial import fit as fitting
 from esg_xl.models.financial import inputs
 from esg_xl.models.financial.fit import BlockFit
+from esg_xl.models.financial.series_history import (
+    as_rates,
+    in_every_period,
+    price_changes,
+    settled,
+    span_of,
+    values_at,
+)
 
 INFLATION, DIVIDEND, REAL_ESTATE, UNEMPLOYMENT, LARGE, SMALL = (
     "inflation",
@@ -42,6 +50,7 @@ INFLATION, DIVIDEND, REAL_ESTATE, UNEMPLOYMENT, LARGE, SMALL = (
     "large stocks",
     "small stocks",
 )
+RATES_FIT = "rates"  # inflation and both real factors together, which isn't one of the blocks
 BLOCKS = {
     INFLATION: inputs.INFLATION,
     DIVIDEND: inputs.DIVIDEND,
@@ -81,6 +90,8 @@ _OTHER_YIELDS = "cape excess earnings bond bonds treasury government gilt bill i
 
 def kinds_taken(block: str) -> tuple[str, ...]:
     """The kinds that any of a block's series may be."""
+    if block == RATES_FIT:
+        return (*HOLDINGS, RATES)
     return tuple(dict.fromkeys(kind for kinds in _NEEDS[block].kinds for kind in kinds))
 
 
@@ -100,25 +111,25 @@ def fit_block(
     if block == REAL_ESTATE:
         returns = to_returns(columns, replace(asked, frequency=options.QUARTERLY), told)
         return fitting.fit_period_averages(name, np.expm1(returns.values[:, 0]), 4), returns.span
-    series = _settled(columns[0], asked, told)
+    series = settled(columns[0], asked, told)
     if block == INFLATION:
         told.notes.append("Inflation is the log change of the index from December to December.")
-        numbers, changes = _inflation(series, ANNUAL, asked, told)
-        return fitting.fit_period_averages(name, changes[1:], 1), _span(numbers, ANNUAL)
+        numbers, changes = price_changes(series, ANNUAL, asked, told)
+        return fitting.fit_period_averages(name, changes[1:], 1), span_of(numbers, ANNUAL)
     frequency = MONTHLY
     if block == DIVIDEND:
         frequency = asked.frequency.replace(
             AUTO, (series.frequency or DAILY).replace(DAILY, MONTHLY)
         )
-    numbers, rates = _in_periods(series, _rates(series, told), frequency, asked, told)
+    numbers, rates = in_every_period(series, as_rates(series, told), frequency, asked, told)
     if block == DIVIDEND:
-        return _dividend(series, rates, frequency), _span(numbers, frequency)
+        return _dividend(series, rates, frequency), span_of(numbers, frequency)
     # A second series is read from its own start, since a month needs the one before.
     own = Options(last=asked.last, takes=needs.kinds[1])
-    prices = _settled(columns[1], own, told)
-    months, changes = _inflation(prices, MONTHLY, asked, told)
-    inflation = _at(numbers, months, 12 * changes)
-    return fitting.fit_unemployment(name, rates, inflation), _span(numbers, MONTHLY)
+    prices = settled(columns[1], own, told)
+    months, changes = price_changes(prices, MONTHLY, asked, told)
+    inflation = values_at(numbers, months, 12 * changes)
+    return fitting.fit_unemployment(name, rates, inflation), span_of(numbers, MONTHLY)
 
 
 def _which(block: str, columns: Sequence[Column]) -> InputError:
@@ -143,18 +154,6 @@ def _index_then_cash(block: str, columns: Sequence[Column], asked: Options) -> l
     if len(found) < 2:
         raise _which(block, columns)
     return [found[False], found[True]]
-
-
-def _settled(column: Column, asked: Options, told: Told) -> Series:
-    """A series about which there is no question."""
-    (series,) = read_series([column], asked, told)
-    if series.meaning.question:
-        is_swapped = series.meaning.kind == PRICES
-        advice = " Check the columns, and their order." * is_swapped
-        raise refusal(series.name, series.meaning.question + advice)
-    if series.meaning.doubt:
-        told.warnings.append(f"{series.name}: {series.meaning.doubt}")
-    return series
 
 
 def _dividend(series: Series, yields: Floats, frequency: str) -> BlockFit:
@@ -194,7 +193,7 @@ def _stocks(
         cash[:] = 0
     elif len(columns) > 1:
         months = np.array(returns.periods, "M8[M]").astype(np.int64)
-        cash = _at(months, *_cash_returns(columns[1], asked, told))
+        cash = values_at(months, *_cash_returns(columns[1], asked, told))
     else:
         told.warnings.append(
             f"No interest rate was given, so cash was taken to earn {cash_rate:.2%} a year, as it "
@@ -217,93 +216,11 @@ def _cash_returns(column: Column, asked: Options, told: Told) -> tuple[Integers,
     # The units that were asked for may be the index's, so they only settle a doubt.
     is_plain = np.nanmax(np.abs(column.values), initial=0) > 1 or labels.is_risk_free(column.name)
     units = AUTO if is_plain or labels.says_percent(column.name) else asked.units
-    cash = _settled(column, Options(last=asked.last, units=units, takes=_CASH), told)
+    cash = settled(column, Options(last=asked.last, units=units, takes=_CASH), told)
     if cash.meaning.are_returns:
         told.notes.append(f"A month's cash return is that of {cash.name}.")
         months, logs = reduce(cash, log_values(cash), MONTHLY, asked, told)
         return months, np.expm1(logs)
-    months, rates = _in_periods(cash, _rates(cash, told), MONTHLY, asked, told)
+    months, rates = in_every_period(cash, as_rates(cash, told), MONTHLY, asked, told)
     told.notes.append(f"A month's cash return is a twelfth of {cash.name} at its start.")
     return months + 1, rates / 12
-
-
-def _inflation(
-    series: Series, frequency: str, asked: Options, told: Told
-) -> tuple[Integers, Floats]:
-    """Every period, and the log change in prices over each. That of the first is NaN.
-
-    A rate over twelve months gives it exactly for a year, and for nothing shorter.
-    """
-    meaning = series.meaning
-    is_typed = meaning.kind_from == USER
-    if meaning.kind == PRICES:
-        if series.values.max() < 25 and not is_typed:
-            raise refusal(
-                series.name,
-                f"its values, from {series.values.min():.6g} to {series.values.max():.6g}, don't "
-                "look like a consumer price index. Give the index itself, or say that they are "
-                "prices, or rates over twelve months, with "
-                f"{options.how_to_say(series.name, RATES)}.",
-            )
-        numbers, logs = _in_periods(series, log_values(series), frequency, asked, told)
-        return numbers, np.diff(logs, prepend=np.nan)
-    if meaning.are_returns:
-        numbers, changes = reduce(series, log_values(series), frequency, asked, told)
-    elif is_typed or series.frequency == ANNUAL or _is_over_a_year(series):
-        told.notes.append(f"{series.name} was taken as the change over twelve months.")
-        numbers, changes = reduce(series, np.log1p(_rates(series, told)), frequency, asked, told)
-    else:
-        raise refusal(
-            series.name,
-            "it could be the change over twelve months, which is read as rates, or over one "
-            f"period. Say which with {options.how_to_say(series.name, RETURNS[0])}.",
-        )
-    _check_length(series, numbers, frequency)
-    every = np.arange(numbers[0] - 1, numbers[-1] + 1)
-    return every, _at(every, numbers, changes)
-
-
-def _is_over_a_year(series: Series) -> bool:
-    """By its words, or else because it is smoother and larger than a month's changes are."""
-    clues, seen = series.column.clues, Behaviour(series.values, series.days)
-    if labels.says_over_a_year(f"{clues.heading} {series.name} {clues.unit_lines}"):
-        return True
-    percent = seen.mean * (1 if series.meaning.units == options.PERCENT else 100)
-    return seen.drifts and percent * seen.per_year > 12
-
-
-def _rates(series: Series, told: Told) -> Floats:
-    """A series of rates as decimals."""
-    units = series.meaning.units
-    rates = series.values / (100 if units == options.PERCENT else 1)
-    if np.abs(rates).max() > 0.5:
-        message = (
-            f"in {units} it reaches {np.abs(rates).max():.0%}, so it doesn't look like a rate."
-        )
-        raise refusal(series.name, f"{message} Check the columns, and their order.")
-    told.notes.append(f"{series.name} was read as a rate in {units}, up to {rates.max():.2%}.")
-    return rates
-
-
-def _check_length(series: Series, numbers: Integers, frequency: str) -> None:
-    if len(numbers) < 3:
-        raise refusal(series.name, f"found too few {frequency} values. Use a longer history.")
-
-
-def _in_periods(
-    series: Series, values: Floats, frequency: str, asked: Options, told: Told
-) -> tuple[Integers, Floats]:
-    """Every period from the first to the last, with its last value or NaN."""
-    numbers, found = reduce(series, values, frequency, asked, told)
-    _check_length(series, numbers, frequency)
-    every = np.arange(numbers[0], numbers[-1] + 1)
-    return every, _at(every, numbers, found)
-
-
-def _at(wanted: Integers, numbers: Integers, values: Floats) -> Floats:
-    at = np.searchsorted(numbers, wanted).clip(max=len(numbers) - 1)
-    return np.where(numbers[at] == wanted, values[at], np.nan)
-
-
-def _span(numbers: Integers, frequency: str) -> str:
-    return " to ".join(periods.labels(numbers[[0, -1]], frequency))

@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
-from esg_xl.errors import refusal
-from esg_xl.inputs.fields import ByName, as_typed
+from esg_xl.inputs.fields import ByName
 from esg_xl.inputs.reader import Reader
+from esg_xl.models import family_named
 from esg_xl.models.calibration import Calibration, Fitted
 from esg_xl.models.choice import MODEL
 from esg_xl.models.financial import inputs
 from esg_xl.models.financial.block_history import BLOCKS, fit_block
-from esg_xl.models.financial.sheets.calibration import block_page
+from esg_xl.models.financial.rates_inputs import checked
+from esg_xl.models.financial.sheets.calibration import estimates_in, estimates_page
 from esg_xl.models.template import FIT_MODEL_NAME
 from esg_xl.pages.page import Page
 
@@ -23,17 +24,10 @@ def calibrate(calibration: Calibration) -> Fitted:
         reader.finish()
     fit, span = fit_block(block, calibration.columns, calibration.asked, sum(means), told)
     for part, field in BLOCKS[block].items():
-        if (value := field.kind.parse(fit.estimates[part])) is None:
-            raise refusal(
-                field.label,
-                f"the fit gives {fit.estimates[part]:.6g}, but a run takes {field.kind.allowed}. "
-                "Check what the history holds.",
-            )
-        values[field.name] = as_typed(value)
+        values[field.name] = checked(field, fit.estimates[part])
     if "start" in fit.estimates:
         told.notes.append("The start is now the history's last value. Change it if that is old.")
-    if values[MODEL.name] != inputs.NAME:
-        told.notes.append(f'To run with this fit, set "{MODEL.label}" to {inputs.NAME}.')
+    tell_how_to_run(calibration)
     basis = f"Fit of {block} to {calibration.origin}, {span}"
     told.warnings.extend(fit.warnings)
     figures = {
@@ -45,10 +39,19 @@ def calibrate(calibration: Calibration) -> Fitted:
     }
 
     def pages(choices: ByName) -> list[Page]:
-        return [block_page(choices, fit, basis, told.notes, told.warnings)]
+        size = fit.observations, fit.log_likelihood
+        return [estimates_page(choices, estimates_in(block, fit), size, basis, told)]
 
     result, fields = calibration.finish(basis, figures, pages), tuple(BLOCKS[block].values())
-    return replace(result, text=_as_text(result), in_place=fields)
+    return replace(result, text=_as_text(result), in_place=fields, keeps_form=True)
+
+
+def tell_how_to_run(calibration: Calibration) -> None:
+    """Add a note if the workbook is set to a model that doesn't read ModelInput."""
+    if not family_named(calibration.values[MODEL.name]).input_sheets:
+        calibration.told.notes.append(
+            f'To run with this fit, set "{MODEL.label}" to {inputs.NAME}.'
+        )
 
 
 def _as_text(result: Fitted) -> str:

@@ -21,7 +21,7 @@ _IN_CURVES = {
     each.name
     for block in (inputs.INFLATION, inputs.REAL_RATE, inputs.REAL_LEVEL)
     for each in block.values()
-}
+} | {inputs.TERM_PREMIUM.name}
 
 
 def usual_cases(values: ByName) -> list[Change]:

@@ -19,9 +19,10 @@ from esg_xl.analysis.checks.lines import FEWEST, Check, Sample
 from esg_xl.analysis.moments import Moments
 from esg_xl.arrays import Floats
 from esg_xl.models.financial import steps
-from esg_xl.models.financial.model import CURVES, SERIES, FinancialModel, Floors
+from esg_xl.models.financial.model import SERIES, FinancialModel
 from esg_xl.models.financial.moments import CASH, LOG_DIVIDEND, exact_moments
 from esg_xl.models.financial.processes import MONTHS
+from esg_xl.models.financial.rates import CURVES, Floors
 from esg_xl.models.financial.switching import joint_moves, joint_start
 from esg_xl.models.prescribed import EquityReturns
 from esg_xl.models.regime.checks.equities import STEERED, Equities, in_regimes

@@ -52,7 +52,7 @@ def real_curve(real: RealRates, maturities: Floats = MATURITIES) -> Curve:
 
     on_short, on_level = weights(maturities)
     constant = real.level.mean * (1 - on_short - on_level) - _average(variance_rate, maturities) / 2
-    return Curve(constant, on_short, on_level)
+    return Curve(constant + real.term_premium * (1 - on_short), on_short, on_level)
 
 
 def _average_decay(x: Floats) -> Floats:

@@ -7,15 +7,18 @@ from esg_xl.inputs.fields import ByName, Groups, Input
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Source, Values, has
 from esg_xl.models import prescribed
+from esg_xl.models.calibration import Calibration, Fitted
 from esg_xl.models.family import Family
 from esg_xl.models.financial import cases, rate_scenarios, reading
 from esg_xl.models.financial import inputs as financial
-from esg_xl.models.financial.block_history import BLOCKS, kinds_taken
+from esg_xl.models.financial.block_history import BLOCKS, RATES_FIT, kinds_taken
 from esg_xl.models.financial.calibrate import calibrate
+from esg_xl.models.financial.calibrate_rates import calibrate_rates
 from esg_xl.models.financial.checks import check
 from esg_xl.models.financial.curves import TERMS
-from esg_xl.models.financial.model import SERIES, FinancialModel
+from esg_xl.models.financial.model import SERIES
 from esg_xl.models.financial.processes import SHOCKS
+from esg_xl.models.financial.rates import Rates
 from esg_xl.models.financial.sheets import (
     model_input,
     new_york_7,
@@ -24,6 +27,7 @@ from esg_xl.models.financial.sheets import (
     term_structure,
 )
 from esg_xl.models.own_actions import RunSet
+from esg_xl.models.template import FIT_MODEL_NAME
 from esg_xl.pages.page import Page
 from esg_xl.runs.model import Model
 from esg_xl.runs.run import Labels
@@ -41,14 +45,18 @@ class Financial(Family):
     usual_yields = ("nominal_1y", "nominal_10y")
     ranked_by = "nominal_20y"
     scenario_sheets = one_scenario.SHEETS
-    fits = tuple(BLOCKS)
+    fits = (RATES_FIT, *BLOCKS)
+    fit_inputs = financial.LONG_RUN
 
     read_model = staticmethod(reading.read_model)
     default_inputs = staticmethod(financial.default_inputs)
-    calibrate = staticmethod(calibrate)
     check = staticmethod(check)
     usual_cases = staticmethod(cases.usual_cases)
     case_remarks = staticmethod(cases.case_remarks)
+
+    def calibrate(self, calibration: Calibration) -> Fitted:
+        is_rates = calibration.values[FIT_MODEL_NAME] == RATES_FIT
+        return calibrate_rates(calibration) if is_rates else calibrate(calibration)
 
     def kinds_taken(self, fit: str) -> tuple[str, ...]:
         return kinds_taken(fit)
@@ -80,7 +88,7 @@ class Financial(Family):
         return [*typed, *self.computed_pages(model, values)]
 
     def computed_pages(self, model: Model, values: ByName) -> list[Page]:
-        assert isinstance(model, FinancialModel)
+        assert isinstance(model, Rates)
         return [term_structure.term_structure(model, values[financial.TREASURY_YIELDS.name])]
 
     def labels_of(self, field: Input[object], values: ByName) -> Labels:

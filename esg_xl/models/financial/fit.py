@@ -26,7 +26,7 @@ class BlockFit:
 
 
 @dataclass(frozen=True)
-class _Regression:
+class Regression:
     """The regression of each step's change on a constant, the value before, and other terms."""
 
     slopes: Floats
@@ -35,7 +35,7 @@ class _Regression:
     count: int
 
     @classmethod
-    def of(cls, name: str, values: Floats, *others: Floats) -> "_Regression":
+    def of(cls, name: str, values: Floats, *others: Floats) -> "Regression":
         rows = np.column_stack([np.diff(values), np.ones(len(values) - 1), values[:-1], *others])
         rows = rows[~np.isnan(rows).any(axis=1)]
         if len(rows) < _FEWEST:
@@ -64,7 +64,7 @@ class _Regression:
 
 def fit_mean_reverting(name: str, values: Floats, per_year: int) -> BlockFit:
     """Fit the process's exact transition, so the result doesn't depend on the history's step."""
-    line = _Regression.of(name, values)
+    line = Regression.of(name, values)
     kept = 1 + float(line.slopes[1])  # of a gap from the mean, after one step
     if kept >= 1:
         return _random_walk(name, values, per_year)
@@ -102,7 +102,7 @@ def fit_period_averages(name: str, values: Floats, per_year: int) -> BlockFit:
 
 def fit_unemployment(name: str, rates: Floats, inflation: Floats) -> BlockFit:
     """The model's own monthly step, with its term in the change of inflation."""
-    line = _Regression.of(name, rates, np.diff(inflation))
+    line = Regression.of(name, rates, np.diff(inflation))
     if (speed := -MONTHS * float(line.slopes[1])) <= 0:
         raise refusal(name, "it shows no pull to a mean over these dates. Use a longer history.")
     (mean, mean_error), volatility = line.mean(), line.deviation * math.sqrt(MONTHS)

@@ -10,8 +10,9 @@ from esg_xl.inputs.fields import ByName, Choice, Input, Number, Text
 from esg_xl.models import prescribed
 from esg_xl.models.financial import rate_scenarios
 from esg_xl.models.financial.curves import TERMS
-from esg_xl.models.financial.model import CURVES, SERIES
+from esg_xl.models.financial.model import SERIES
 from esg_xl.models.financial.processes import MONTHS, SHOCKS
+from esg_xl.models.financial.rates import CURVES
 from esg_xl.runs.settings import SHOWN
 
 NAME = "financial"
@@ -127,6 +128,16 @@ LARGE = _stocks("large", 0.008, 0.039, -0.011, 0.113, 0.011, 0.059)
 SMALL = _stocks("small", 0.010, 0.052, 0.003, 0.166, 0.024, 0.100)
 PARAMETERS = tuple(f for block in (*PROCESSES.values(), LARGE, SMALL) for f in block.values())
 
+TERM_PREMIUM = Input(
+    "esg_term_premium",
+    "Term premium",
+    _RATE,
+    "Yields are priced as if the real short rate were pulled to its level plus this, which lifts "
+    "long yields the most. The short rate itself doesn't feel it.",
+    unit="in real yields",
+    default=0.0,
+    dispensable=True,
+)
 CORRELATIONS = Input(
     "esg_shock_correlations",
     "Correlations of the shocks",
@@ -243,6 +254,7 @@ INFLATION_PATH = Input(
 ON_MODEL_INPUT: tuple[Input[object], ...] = (
     TREASURY_YIELDS,
     *PARAMETERS,
+    TERM_PREMIUM,
     CORRELATIONS,
     *FLOORS,
     STOCK_RETURNS,
@@ -257,6 +269,27 @@ ON_SCENARIOS: tuple[Input[object], ...] = (
     *prescribed.INPUTS,
 )
 INPUTS = (*ON_MODEL_INPUT, *ON_SCENARIOS)
+
+LONG_RUN_INFLATION = Input(
+    "esg_fit_long_run_inflation",
+    "Long-run inflation",
+    _RATE,
+    "Fitting the rates holds inflation's mean at this. Left empty, it is the history's mean.",
+    unit="empty: history's",
+    optional=True,
+    dispensable=True,
+)
+LONG_RUN_RATE = Input(
+    "esg_fit_long_run_rate",
+    "Long-run short rate",
+    _RATE,
+    "Fitting the rates holds the nominal short rate's mean at this, continuously compounded. Left "
+    "empty, it is the mean of the history's shortest yield.",
+    unit="empty: history's",
+    optional=True,
+    dispensable=True,
+)
+LONG_RUN = (LONG_RUN_INFLATION, LONG_RUN_RATE)
 
 
 def default_inputs() -> dict[str, Any]:

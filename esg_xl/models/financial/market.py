@@ -9,22 +9,25 @@ from esg_xl.models.financial.curves import MATURITIES, inflation_curve, real_cur
 from esg_xl.models.financial.processes import MeanReverting, RealRates
 
 
-def zero_yields(par: Floats) -> Floats:
+def zero_yields(par: Floats, maturities: Floats = MATURITIES) -> Floats:
     """Continuous zero-coupon yields from par yields that are compounded twice a year.
 
     Par yields are joined by straight lines, and level beyond the first and last. NaN marks a
     maturity that isn't given, or whose bond would have no positive price.
     """
+    dates, bootstrapped = at_coupon_dates(par, maturities)
+    is_bond = ~np.isnan(par) & (maturities > 0.5)  # a bill has no coupon
+    return np.where(is_bond, np.interp(maturities, dates, bootstrapped), 2 * np.log1p(par / 2))
+
+
+def at_coupon_dates(par: Floats, maturities: Floats = MATURITIES) -> tuple[Floats, Floats]:
+    """Every half year up to the last maturity, and the zero yield that `par` implies for each."""
     given = ~np.isnan(par)
-    coupon_dates = np.arange(1, 2 * MATURITIES[-1] + 1) / 2
+    dates = np.arange(1, np.ceil(2 * maturities[-1]) + 1) / 2
     prices: list[float] = []
-    for coupon in np.interp(coupon_dates, MATURITIES[given], par[given]) / 2:
+    for coupon in (np.interp(dates, maturities[given], par[given]) / 2).tolist():
         prices.append((1 - coupon * sum(prices)) / (1 + coupon))
-    zeros = 2 * np.log1p(par / 2)  # a bill has no coupon
-    for at in np.flatnonzero(given & (MATURITIES > 0.5)):
-        price = prices[round(2 * MATURITIES[at]) - 1]
-        zeros[at] = -np.log(price) / MATURITIES[at] if price > 0 else np.nan
-    return zeros
+    return dates, -np.log([price if price > 0 else np.nan for price in prices]) / dates
 
 
 def fit_to_market(

@@ -7,9 +7,9 @@ import numpy as np
 
 from esg_xl.arrays import Floats
 from esg_xl.models.financial import steps
-from esg_xl.models.financial.curves import TERMS, Curve, inflation_curve, real_curve
-from esg_xl.models.financial.processes import MONTHS, SHOCKS, MeanReverting, RealRates, Stocks
-from esg_xl.models.financial.rate_scenarios import RateScenario
+from esg_xl.models.financial.curves import TERMS, Curve
+from esg_xl.models.financial.processes import MONTHS, SHOCKS, MeanReverting, Stocks
+from esg_xl.models.financial.rates import YIELDS, Rates
 from esg_xl.models.financial.switching import joint_start, threshold
 from esg_xl.models.prescribed import EquityReturns, held
 from esg_xl.runs.model import Block, Meaning, Timeline
@@ -18,27 +18,14 @@ from esg_xl.stochastic.correlation import factor
 from esg_xl.stochastic.draws import Draws
 from esg_xl.stochastic.normal import to_normals
 
-CURVES = ("inflation", "real", "nominal")
-YIELDS = tuple(f"{curve}_{term}" for curve in CURVES for term in TERMS)
 OTHERS = ("large_stocks", "small_stocks", "dividend_yield", "real_estate", "unemployment")
 SERIES, RETURNS = (*YIELDS, *OTHERS), ("large_stocks", "small_stocks", "real_estate")
 
 
-@dataclass(frozen=True)
-class Floors:
-    """Floors on the yields that are reported. No process feels them."""
-
-    inflation: float | None = None
-    real: float | None = None
-    nominal: float | None = None  # met by raising the real yield
-
-
-@dataclass(frozen=True, eq=False)
-class FinancialModel:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FinancialModel(Rates):
     """Driver i gives the i-th of SHOCKS. Driver 0 at step 0 picks the stocks' starting regimes."""
 
-    inflation: MeanReverting
-    real: RealRates
     log_dividend_yield: MeanReverting
     real_estate: MeanReverting  # its return for a quarter
     unemployment: MeanReverting
@@ -47,10 +34,6 @@ class FinancialModel:
     small: Stocks
     correlations: Floats  # of SHOCKS
     adds_dividends: bool = False
-    market_gaps: Floats = field(default_factory=lambda: np.zeros(len(TERMS)))  # gone in a year
-    floors: Floors = field(default_factory=Floors)
-    rate_scenario: RateScenario | None = None
-    inflation_path: tuple[float, ...] = ()  # by year; the last holds after it
     equity_returns: EquityReturns = field(default_factory=EquityReturns)
     series: tuple[str, ...] = SERIES
 
@@ -106,7 +89,7 @@ class FinancialModel:
         values = np.empty((len(SERIES), *paths.shape[1:]))
         inflation, real, nominal = values[: len(YIELDS)].reshape(3, len(TERMS), *paths.shape[1:])
         months = np.arange(paths.shape[2]) * timeline.steps_per_period
-        on_q, on_r = (Curve(*np.array(curve)[..., None, None]) for curve in self._curves)
+        on_q, on_r = (Curve(*np.array(curve)[..., None, None]) for curve in self.curves)
         inflation[:] = on_q.constant + on_q.on_short * paths[steps.INFLATION]
         gaps = self.market_gaps[:, None, None] * (1 - months / MONTHS).clip(min=0)
         real[:] = on_r.constant + gaps + on_r.on_short * paths[steps.SHORT]
@@ -125,7 +108,7 @@ class FinancialModel:
         return values
 
     def _floor(self, inflation: Floats, real: Floats, nominal: Floats) -> None:
-        floors = Floors() if self.inflation_path else self.floors
+        floors = self.floors_applied
         for yields, floor in ((inflation, floors.inflation), (real, floors.real)):
             if floor is not None:
                 np.maximum(yields, floor, out=yields)
@@ -133,17 +116,6 @@ class FinancialModel:
         if floors.nominal is not None:
             np.copyto(real, floors.nominal - inflation, where=nominal < floors.nominal)
             np.maximum(nominal, floors.nominal, out=nominal)
-
-    @cached_property
-    def start_curves(self) -> Floats:
-        """[each of CURVES, maturity], before any floor."""
-        inflation = self._curves[0].at(self.inflation.start)
-        real = self._curves[1].at(self.real.short.start, self.real.level.start) + self.market_gaps
-        return np.array([inflation, real, inflation + real])
-
-    @cached_property
-    def _curves(self) -> tuple[Curve, Curve]:
-        return inflation_curve(self.inflation), real_curve(self.real)
 
     @cached_property
     def _factor(self) -> Floats:

@@ -34,6 +34,7 @@ class RealRates:
     short: MeanReverting  # its mean isn't used
     level: MeanReverting
     correlation: float
+    term_premium: float = 0.0  # yields price the short rate as if pulled to its level plus this
 
 
 @dataclass(frozen=True)

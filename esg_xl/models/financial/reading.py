@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from esg_xl.inputs.fields import Input
 from esg_xl.inputs.reader import Reader
 from esg_xl.models.financial import inputs, market
 from esg_xl.models.financial.curves import MATURITIES, TERMS
-from esg_xl.models.financial.model import SERIES, FinancialModel, Floors
+from esg_xl.models.financial.model import SERIES, FinancialModel
 from esg_xl.models.financial.processes import SHOCKS, MeanReverting, RealRates, Stocks
 from esg_xl.models.financial.rate_scenarios import CUSTOM, NONE, RateScenario
+from esg_xl.models.financial.rates import Floors, Rates
 from esg_xl.models.prescribed import YEARLY_ROWS, read_equity_returns
 from esg_xl.models.tables import read_correlation
 from esg_xl.runs.settings import SHOWN
@@ -23,22 +25,19 @@ _FAR_FROM_MEAN, _LARGE_GAP = 0.02, 0.005
 
 def read_model(reader: Reader) -> FinancialModel | None:
     """The model that the inputs describe, or None once the reader has any problem."""
-    zeros = _read_market(reader)
-    inflation, short, level, dividend, estate, jobless = (
-        read_process(reader, block) for block in inputs.PROCESSES.values()
+    rates = read_rates(reader)
+    dividend, estate, jobless = (
+        read_process(reader, block)
+        for block in (inputs.DIVIDEND, inputs.REAL_ESTATE, inputs.UNEMPLOYMENT)
     )
     large, small = (Stocks(**_numbers(reader, block)) for block in (inputs.LARGE, inputs.SMALL))
-    correlations = read_correlation(reader, inputs.CORRELATIONS, SHOCKS)
-    floors = Floors(*(reader.scalar(field) for field in inputs.FLOORS))
     is_total, written = reader.scalar(inputs.STOCK_RETURNS), reader.scalar(inputs.WRITTEN)
     reader.scalar(SHOWN)
-    scenario, path = _read_rate_scenario(reader), _read_path(reader, inputs.INFLATION_PATH)
     equity_returns = read_equity_returns(reader)
-    if reader.problems:
+    if reader.problems or rates is None:
         return None
-    model = FinancialModel(
-        inflation=inflation,
-        real=RealRates(short, level, float(correlations[1, 2])),
+    return FinancialModel(
+        **rates.parts,
         log_dividend_yield=replace(
             dividend, mean=math.log(dividend.mean), start=math.log(dividend.start)
         ),
@@ -47,19 +46,47 @@ def read_model(reader: Reader) -> FinancialModel | None:
         unemployment_on_inflation=reader.values[inputs.UNEMPLOYMENT["inflation"].name],
         large=large,
         small=small,
-        correlations=correlations,
+        correlations=rates.correlations,
         adds_dividends=is_total == inputs.TOTAL,
-        floors=floors,
-        rate_scenario=scenario,
-        inflation_path=path,
         equity_returns=equity_returns,
         series=inputs.series_named(written) if written else SERIES,
     )
+
+
+class ReadRates(NamedTuple):
+    """The interest rates' inputs, once checked."""
+
+    rates: Rates
+    correlations: Floats  # of all of SHOCKS
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        """The rates as keywords for a subclass."""
+        return {each.name: getattr(self.rates, each.name) for each in fields(Rates)}
+
+
+def read_rates(reader: Reader) -> ReadRates | None:
+    """The interest rates, started from any Treasury yields. None if their inputs have a problem."""
+    known, zeros = len(reader.problems), _read_market(reader)
+    inflation, short, level = (
+        read_process(reader, block)
+        for block in (inputs.INFLATION, inputs.REAL_RATE, inputs.REAL_LEVEL)
+    )
+    premium = reader.scalar(inputs.TERM_PREMIUM) or 0.0
+    correlations = read_correlation(reader, inputs.CORRELATIONS, SHOCKS)
+    floors = Floors(*(reader.scalar(field) for field in inputs.FLOORS))
+    scenario, path = _read_rate_scenario(reader), _read_path(reader, inputs.INFLATION_PATH)
+    if len(reader.problems) > known:
+        return None
+    real = RealRates(short, level, float(correlations[1, 2]), premium)
+    rates = Rates(
+        inflation=inflation, real=real, floors=floors, rate_scenario=scenario, inflation_path=path
+    )
     if zeros is not None:
-        real, gaps = market.fit_to_market(inflation, model.real, zeros)
-        model = replace(model, real=real, market_gaps=gaps)
-    _warn(reader, model)
-    return model
+        real, gaps = market.fit_to_market(inflation, real, zeros)
+        rates = replace(rates, real=real, market_gaps=gaps)
+    _warn(reader, rates)
+    return ReadRates(rates, correlations)
 
 
 def read_process(reader: Reader, block: Mapping[str, Input[float]]) -> MeanReverting:
@@ -111,7 +138,7 @@ def _read_rate_scenario(reader: Reader) -> RateScenario | None:
     return None if name == NONE or not floor else RateScenario(name, floor, shifts)
 
 
-def _warn(reader: Reader, model: FinancialModel) -> None:
+def _warn(reader: Reader, model: Rates) -> None:
     path, mean = model.inflation_path, model.inflation.mean
     if path and abs(path[-1] - mean) > _FAR_FROM_MEAN:
         reader.warn(

@@ -7,6 +7,7 @@ from esg_xl.inputs.fields import ByName, Groups, fields_of
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Source
 from esg_xl.models import prescribed
+from esg_xl.models.economy import inputs as economy
 from esg_xl.models.family import Family
 from esg_xl.models.financial import inputs as financial
 from esg_xl.models.regime import defaults
@@ -20,12 +21,14 @@ from esg_xl.models.regime.restoring import restored
 from esg_xl.models.regime.sample import sample_history
 from esg_xl.models.regime.sheets.calibration import GROUPS
 from esg_xl.models.regime.sheets.one_page_input import one_page_input
-from esg_xl.models.template import Template
+from esg_xl.models.template import Template, Upgrade
 from esg_xl.sheets.model_report import ModelReport
 from esg_xl.stochastic.markov import steady_state
 
+_TO_ECONOMY = Upgrade(economy.NAME, economy.YIELD_KIND)
 
-class _Report(ModelReport):
+
+class RegimeReport(ModelReport):
     def regime_shares(self) -> RegimeShares:
         model, span = self.run.model, self.run.timeline.steps_per_period
         assert isinstance(model, RegimeModel)
@@ -45,12 +48,12 @@ class Regime(Family):
     inputs = (*regime.INPUTS, *prescribed.INPUTS)
     template_name = "esg"
     templates = (
-        Template("esg", (name, financial.NAME)),
-        Template("vba", (name, financial.NAME), _as_published),
+        Template("esg", (name, financial.NAME), upgrade=_TO_ECONOMY),
+        Template("vba", (name, financial.NAME), _as_published, _TO_ECONOMY),
     )
     form_inputs = regime.INPUTS
     fixed_inputs = (regime.INDICES,)
-    report = _Report
+    report = RegimeReport
     sample = Sample(sample_history)
     fit_choices = GROUPS
     kept_names = frozenset[str]()

@@ -60,17 +60,34 @@ class RegimeModel:
     def from_uniforms(
         self, scenarios: Sequence[int], start_draws: Floats, uniforms: Floats, timeline: Timeline
     ) -> Block:
-        path = markov.walk(*self._thresholds, start_draws, uniforms[0])
-        states = np.ascontiguousarray(path[:, 1:] if self.moves_first else path[:, :-1])
-        z = to_normals(uniforms[1:]).reshape(len(self.series), -1)
-        span = timeline.steps_per_period
-        returns = _period_returns(z, states.ravel(), span, *self._step_parameters)
-        returns = returns.reshape(len(self.series), -1, timeline.periods)
+        states, span = self.states(start_draws, uniforms[0])[1], timeline.steps_per_period
+        returns = self.returns(to_normals(uniforms[1:]), states, timeline)
+        return Block(scenarios, states[None, :, span - 1 :: span] + np.int8(1), returns)
+
+    def states(self, start_draws: Floats, draws: Floats) -> tuple[States, States]:
+        """Regimes from 0: at the start[scenario], and of each step's returns[scenario, step]."""
+        path = markov.walk(*self._thresholds, start_draws, draws)
+        return path[:, 0], np.ascontiguousarray(path[:, 1:] if self.moves_first else path[:, :-1])
+
+    def returns(
+        self, z: Floats, states: States, timeline: Timeline, added: Floats | None = None
+    ) -> Floats:
+        """[index, scenario, period], from normals z[index, scenario, step].
+
+        Every return that isn't prescribed gets `added`[scenario, period].
+        """
+        count, span = len(self.series), timeline.steps_per_period
+        returns = _period_returns(
+            z.reshape(count, -1), states.ravel(), span, *self._step_parameters
+        )
+        returns = returns.reshape(count, -1, timeline.periods)
+        if added is not None:
+            returns += added
         if self.equity_returns.by_year:
-            sizes = len(self.series), timeline.years, timeline.periods_per_year
+            sizes = count, timeline.years, timeline.periods_per_year
             fixed = self.equity_returns.log_returns(*sizes)[:, None]
             np.copyto(returns, fixed, where=~np.isnan(fixed))
-        return Block(scenarios, states[None, :, span - 1 :: span] + np.int8(1), returns)
+        return returns
 
     def regime_probabilities(self, steps: int) -> Floats:
         """[step, regime]: the exact chance that each step is spent in each regime."""

@@ -140,6 +140,9 @@ def test_old_files_equal_ours_whatever_their_suffix_and_line_ends(export, esg):
     for name in ("UST", "MONEY"):
         esg("compare", f"old/{name}_2025Q4.csv", f"new/{name}.csv")
     esg("compare", "old/US_2025Q4.csv", "new")
+    Path("old/notes_2025Q4.csv").write_text("Run by,On\nme,Monday\n")
+    Path("old/UST_2025Q4.csv").unlink()
+    assert "the old folder lacks them: UST.csv" in esg("compare", "old", "new").out
     shutil.copy("old/US_2025Q4.csv", "old/Mine_2025Q4.csv")
     assert "no file to set against Mine_2025Q4.csv" in esg("compare", "old", "new", status=1).out
 
@@ -150,6 +153,8 @@ def test_old_files_equal_ours_whatever_their_suffix_and_line_ends(export, esg):
         ({"start_date": "2025-11"}, "They start from other yields"),
         ({"reversion_point": "6%"}, "They part at once. Check esg_reversion_point"),
         ({"export_decimals": 4}, "That may be rounding"),
+        ({"export_step": "annual"}, "The files have other steps"),
+        ({"scenario_set": "list", "scenario_numbers": "1;2;3;5"}, "numbers to: 1; 2; 3; 5"),
         ({"years": 1}, "has 6 scenarios of 13 months in 10 columns, and the new file has 6"),
         ({"scenario_set": "list", "scenario_numbers": "2;5"}, "esg_scenario_numbers to: 2; 5"),
         ({"scenario_set": "list", "scenario_numbers": "8;9"}, "an export of all 10,000"),

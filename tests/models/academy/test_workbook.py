@@ -168,6 +168,21 @@ def test_a_download_adds_its_months_and_a_second_one_keeps_them(esg):
         assert_allclose(found.iloc[0, :10], curve)
 
 
+def test_years_of_downloads_are_joined_and_a_holiday_ends_a_month(esg, academy):
+    ends = download("all.csv", first="2026-01-01", last="2027-05-28")  # the 31st is Memorial Day
+    heading, *rows = Path("all.csv").read_text().splitlines(keepends=True)
+    for year in ("2026", "2027"):
+        kept = (row for row in rows if row[6:10] == year and row[:10] != "03/31/2026")
+        Path(f"{year}.csv").write_text("".join([heading, *kept]))
+    fit = json.loads(esg("calibrate", "2026.csv", "2027.csv", "--model=academy", "--json").out)
+    assert (fit["start_date"], fit["months_added"]) == ("2027-05", 17)
+    assert [*fit["start_curve"].values()] == approx(ends.iloc[-1].tolist())
+    (warning,) = fit["warnings"]
+    assert "2026-03-30 stood for its month's end" in warning
+    typed = edit(academy, "typed.xlsx", esg_start_date="12/31/2013")
+    assert "The start is still 2013-12" in esg("calibrate", typed).out
+
+
 def test_yields_near_zero_take_the_units_of_their_curve(esg):
     ends = download("low.csv", first="2026-01-01", last="2026-03-31", scale=0.01)
     found = esg_xl.calibrate("low.csv", model="academy").start_curve
@@ -232,14 +247,14 @@ def test_statistics_sensitivity_and_formulas_on_a_subset(esg, academy):
 
 @pytest.mark.slow
 def test_the_buttons_from_a_download_to_the_old_files(excel, tmp_path):
-    excel.macro("EsgNewAcademy", str(tmp_path / "a.xlsx"))
+    excel.macro("EsgNew", str(tmp_path / "a.xlsx"), "academy")
     book, ends = excel.app.books.active, download(tmp_path / "rates.csv")
     excel.set(start_date="2026-06", scenarios=3, years=1, output_to="sheet", academy_psi=0.25)
     assert "Start date" in excel.macro("EsgRun", outcome="Failed")
     assert excel.selected == "One Page Input!C5"
     assert "has changed" in book.sheets["Starting Curve"]["D3"].value
     excel.macro("EsgImportHistory", "rates.csv")
-    assert "start is now 2026-06" in excel.macro("EsgCalibrate")
+    assert "start is still 2026-06" in excel.macro("EsgCalibrate")
     assert (excel.get("later_months")[12], excel.get("academy_psi")) == (["2027-01"], [[0.25]])
     assert "not the Academy's" in excel.macro("EsgRun")
     assert excel.get("output")[0][2:12] == approx(ends.loc["2026-06"].tolist())
@@ -258,7 +273,7 @@ def test_the_buttons_from_a_download_to_the_old_files(excel, tmp_path):
 
 @pytest.mark.slow
 def test_the_ratio_on_the_sheet_and_from_the_users_model(excel, tmp_path):
-    excel.macro("EsgNewAcademy", str(tmp_path / "a.xlsx"))
+    excel.macro("EsgNew", str(tmp_path / "a.xlsx"), "academy")
     book = excel.app.books.active
     verdict = book.sheets["Exclusion Test"]["C29"]
     assert verdict.value == "Incomplete"

@@ -9,7 +9,7 @@ from esg_xl.models.choice import MODEL
 from esg_xl.models.financial import inputs
 from esg_xl.models.financial.curves import TERMS
 from esg_xl.models.financial.processes import SHOCKS
-from esg_xl.pages.page import Formula, Hold, Page, Role
+from esg_xl.pages.page import NOTICE, Formula, Hold, Page, Role
 from esg_xl.runs.settings import SHOWN
 
 SHEET = "ModelInput"
@@ -18,14 +18,19 @@ _LEFT, _WIDTH = 5, 1 + len(SHOCKS)
 _NOT_CHOSEN = (
     "Run is set to the regime model. For this one, set Model to financial on One Page Input."
 )
+_NOTICES = {
+    inputs.NAME: "",
+    "economy": "The economy model doesn't use the stocks, the dividend yield or Series to write.",
+}
 
 
 def model_input(values: Mapping[str, Any]) -> Page:
     page = Page(SHEET, [10, 128, 98, 108, 14, 160, *[66] * len(SHOCKS)], zoom=90, is_form=True)
     page.title("Financial Scenario Model", "Monthly steps. Rates are for a year.", len(page.widths))
-    page.begin("notice", Hold.KEPT)
-    notice = f'=IF(TRIM({MODEL.name})="{inputs.NAME}","","{_NOT_CHOSEN}")'
-    shown = _NOT_CHOSEN * (values[MODEL.name] != inputs.NAME)
+    page.begin(NOTICE, Hold.KEPT)
+    cases = (f'IF(TRIM({MODEL.name})="{name}","{text}",' for name, text in _NOTICES.items())
+    notice = f'={"".join(cases)}"{_NOT_CHOSEN}"{")" * len(_NOTICES)}'
+    shown = _NOTICES.get(values[MODEL.name], _NOT_CHOSEN)
     page.put(Area(2, 1), Formula(notice, shown), Role.ALARM)
     groups = {
         "Floors on reported yields": inputs.FLOORS,
@@ -38,6 +43,11 @@ def model_input(values: Mapping[str, Any]) -> Page:
             page.setting(row, field, values[field.name], role)
     page.names[FLOORS] = Area(4, 2, len(inputs.FLOORS))
     page.put(Area(13, 1), "The run's other settings are on One Page Input.", Role.NOTE)
+    page.section(16, 1, 3, "Long yields", "premium", Hold.KEPT)
+    page.setting(17, inputs.TERM_PREMIUM, values[inputs.TERM_PREMIUM.name])
+    page.section(19, 1, 3, "When Calibrate fits the rates", "long_run", Hold.KEPT)
+    for row, level in enumerate(inputs.LONG_RUN, 20):
+        page.setting(row, level, values.get(level.name))
 
     _market(page, 3, values)
     page.section(

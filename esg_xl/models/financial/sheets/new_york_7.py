@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from esg_xl.arrays import Floats
 from esg_xl.inputs.sources import Area
 from esg_xl.models.financial.curves import TERMS
-from esg_xl.models.financial.model import FinancialModel
+from esg_xl.models.financial.rates import Rates
 from esg_xl.models.own_actions import MadeRun
 from esg_xl.pages.page import Chart, Page, Role, Trace
 from esg_xl.pages.styles import BLUE, GREY, NAVY, ORANGE
@@ -18,7 +18,7 @@ _COLOURS = (GREY, *(NAVY, BLUE, ORANGE) * 2)
 def _path(made: MadeRun) -> Floats:
     """The charted yield, by year from 0."""
     model = made.run.model
-    assert isinstance(model, FinancialModel)
+    assert isinstance(model, Rates)
     assert model.rate_scenario
     return model.rate_scenario.curves(model.start_curves[2], YEARS)[:, TERMS.index(CHARTED)]
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from esg_xl.models.financial import steps
 from esg_xl.models.financial.curves import TERMS
-from esg_xl.models.financial.model import CURVES, OTHERS, YIELDS, FinancialModel
+from esg_xl.models.financial.model import OTHERS, FinancialModel
 from esg_xl.models.financial.processes import SHOCKS
+from esg_xl.models.financial.rates import CURVES, YIELDS
 from esg_xl.runs.model import MONTHLY, Block
 from esg_xl.runs.run import Run
 from esg_xl.sheets.one_scenario import Group, ScenarioSheet

@@ -9,7 +9,7 @@ from esg_xl.models import prescribed
 from esg_xl.models.financial import inputs
 from esg_xl.models.financial import rate_scenarios as rates
 from esg_xl.models.financial.curves import TERMS
-from esg_xl.models.financial.model import FinancialModel
+from esg_xl.models.financial.rates import Rates
 from esg_xl.models.financial.sheets import term_structure
 from esg_xl.models.prescribed import LISTED_YEARS
 from esg_xl.pages.page import Chart, Formula, Hold, Page, Role, Trace
@@ -23,14 +23,14 @@ _NUMBER, _STEP = (address(Area(_WORKINGS + k, 2), fixed=True) for k in (1, 2))
 _DECIMALS = 13
 
 
-def scenarios_page(values: Mapping[str, Any], model: FinancialModel) -> Page:
+def scenarios_page(values: Mapping[str, Any], model: Rates) -> Page:
     widths = [10, 128, 150, 210, 14, 44, *[96] * 3, 14, *[66] * 4]
     page = Page(SHEET, widths, zoom=90, is_form=True)
     subtitle = "These hold in every scenario. The regime model takes only the equity returns."
     page.title("Prescribed paths", subtitle, len(widths))
     groups = {
-        "Interest rates, in the financial model": (inputs.RATE_SCENARIO, inputs.RATE_FLOOR),
-        "Equities, in either model": (prescribed.EQUITY_SCOPE,),
+        "Interest rates": (inputs.RATE_SCENARIO, inputs.RATE_FLOOR),
+        "Equities": (prescribed.EQUITY_SCOPE,),
     }
     for number, (heading, fields) in enumerate(groups.items()):
         page.section(top := 3 + 4 * number, 1, 3, heading, f"settings_{number + 1}", Hold.KEPT)
@@ -60,7 +60,7 @@ def _by_year(page: Page, values: Mapping[str, Any]) -> None:
     page.put(Area(_ZERO + count + 1, _YEAR), "The last row stands for later years too.", Role.NOTE)
 
 
-def _chosen_path(page: Page, values: Mapping[str, Any], model: FinancialModel) -> None:
+def _chosen_path(page: Page, values: Mapping[str, Any], model: Rates) -> None:
     scenario = model.rate_scenario or rates.RateScenario(floor=values[inputs.RATE_FLOOR.name])
     start, at = model.start_curves[2], [TERMS.index(term) for term in _CHARTED]
     _workings(page, scenario, model)
@@ -91,7 +91,7 @@ def _chosen_path(page: Page, values: Mapping[str, Any], model: FinancialModel) -
     )
 
 
-def _workings(page: Page, scenario: rates.RateScenario, model: FinancialModel) -> None:
+def _workings(page: Page, scenario: rates.RateScenario, model: Rates) -> None:
     page.section(_WORKINGS, 1, 3, "The chart's workings", "workings", Hold.KEPT)
     name, start = inputs.RATE_SCENARIO.name, model.start_curves[2]
     names = ",".join(f'"{each}"' for each in rates.NAMES)

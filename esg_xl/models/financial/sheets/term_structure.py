@@ -6,7 +6,7 @@ import numpy as np
 
 from esg_xl.inputs.sources import Area
 from esg_xl.models.financial.curves import TERMS
-from esg_xl.models.financial.model import FinancialModel
+from esg_xl.models.financial.rates import Rates
 from esg_xl.pages.page import Chart, Page, Role, Trace
 from esg_xl.pages.styles import BLUE, NAVY, ORANGE, PALE_BLUE
 
@@ -15,7 +15,7 @@ _WHEN = "As of the last Go To, or the last Check Inputs or Run of the financial 
 _DECIMALS = 14  # so that the same inputs give the same sheet on any machine
 
 
-def term_structure(model: FinancialModel, par_yields: Sequence[float | None]) -> Page:
+def term_structure(model: Rates, par_yields: Sequence[float | None]) -> Page:
     page = Page(SHEET, [10, 90, *[84] * 7])
     page.title("The starting term structure", _WHEN, len(page.widths))
     inflation, real, nominal = model.start_curves

@@ -1,6 +1,6 @@
 """Every check of a run of the regime model."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +20,7 @@ from esg_xl.errors import InputError
 from esg_xl.history import options
 from esg_xl.history.reading import read_columns
 from esg_xl.history.returns import to_returns
+from esg_xl.history.series import shifted
 from esg_xl.history.sheets import Told
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.rows import named
@@ -44,7 +45,7 @@ def check(audit: Audit) -> Checked:
     """Hold the run's draws to the model, and the model to the History sheet."""
     model = audit.run.model
     assert isinstance(model, RegimeModel)
-    history, why_not = _history(model, audit)
+    history, why_not = history_of(model, audit)
     run = as_checked(audit.run)
     found = against_model(run, audit.blocks(run), audit.tolerance, history)
     warnings = [STEERED] if model.equity_returns.by_year else []
@@ -58,9 +59,13 @@ def as_checked(run: Run) -> Run:
 
 
 def against_model(
-    run: Run, blocks: Iterable[Block], tolerance: float, history: History | None = None
+    run: Run,
+    blocks: Iterable[Block],
+    tolerance: float,
+    history: History | None = None,
+    more: Callable[[], Iterable[Draft]] = tuple,
 ) -> Checked:
-    """Hold scenarios to a run that `as_checked` gave."""
+    """Hold scenarios to a run that `as_checked` gave. `more` is called once the blocks are read."""
     model = run.model
     assert isinstance(model, RegimeModel)
     equities = Equities(run, [model], tolerance)
@@ -71,7 +76,7 @@ def against_model(
     count = len(ends[1]) * independent_share(run)
     found = [] if count < FEWEST else [*wealth.against_exact(ends, exact, count)]
     title = f"What 1 grows to in {name}, against its exact distribution"
-    drafts = [*in_regimes(tally), (title, found, TOO_FEW if count < FEWEST else "")]
+    drafts = [*in_regimes(tally), (title, found, TOO_FEW if count < FEWEST else ""), *more()]
     past = judge(_with_history(tally, history), HISTORY_LEVEL, "Differs from history")
     return replace(equities.checked(drafts, name, exact), history=past)
 
@@ -90,7 +95,7 @@ def _with_history(tally: regimes.Tally, history: History | None) -> list[Draft]:
     return drafts
 
 
-def _history(model: RegimeModel, audit: Audit) -> tuple[History | None, str]:
+def history_of(model: RegimeModel, audit: Audit) -> tuple[History | None, str]:
     """The History sheet as Calibrate reads it, and the reason to give if it isn't compared."""
     reader = Reader(audit.book)
     if not has(audit.book, HISTORY_NAME):
@@ -99,7 +104,9 @@ def _history(model: RegimeModel, audit: Audit) -> tuple[History | None, str]:
         asked, method = options.read_options(reader), reader.scalar(fitted_inputs.METHOD)
         reader.finish()
         columns = read_columns([history_sheet(audit.book)], asked, told := Told())
-        returns = to_returns(columns, asked, told)
+        columns = shifted(columns, asked.shift, told)  # the sheet may hold other models' series too
+        own = [column for column in columns if named(column.name, model.series)]
+        returns = to_returns(own or columns[:1], replace(asked, shift=None), told)
     except InputError as error:
         return None, f"it can't be read. {error.problems[0]}"
     names = [named(name, returns.names) for name in model.series]

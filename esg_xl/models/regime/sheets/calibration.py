@@ -9,7 +9,7 @@ import numpy as np
 from esg_xl.arrays import Floats
 from esg_xl.inputs.fields import Choice, Input
 from esg_xl.inputs.sources import Area
-from esg_xl.models.financial.block_history import BLOCKS
+from esg_xl.models.financial.block_history import BLOCKS, RATES_FIT
 from esg_xl.models.regime import fitted_inputs
 from esg_xl.models.regime.fit import BENCHMARK, Fit
 from esg_xl.models.regime.inputs import NAME
@@ -22,10 +22,10 @@ from esg_xl.sheets.calibration_frame import RIGHT
 FIT_MODEL = Input(
     FIT_MODEL_NAME,
     "Model to fit",
-    Choice((NAME, *BLOCKS)),
-    "The regime model of One Page Input, or one block of the financial model on ModelInput. "
-    "Regimes, Method and Scaling are for the regime model alone.",
-    unit="or a financial block",
+    Choice((NAME, "economy", RATES_FIT, *BLOCKS)),
+    "regime: the indices. economy: all that the history holds. rates: inflation and yields. Or one "
+    "other block of ModelInput. Regimes, Method and Scaling are for the indices alone.",
+    unit="or rates, or a block",
     default=NAME,
     dispensable=True,
 )

@@ -10,6 +10,7 @@ from esg_xl.inputs.addresses import address
 from esg_xl.inputs.fields import ByName, Choice, Groups, Input
 from esg_xl.inputs.sources import Area
 from esg_xl.models.choice import choice_of
+from esg_xl.models.economy import inputs as economy
 from esg_xl.models.financial import inputs as financial
 from esg_xl.models.regime import inputs as model
 from esg_xl.models.tables import SUM_TOLERANCE
@@ -32,12 +33,13 @@ def start_regime(values: ByName) -> Input[int | str]:
 
 
 def _settings(values: ByName) -> Groups:
+    has_economy = economy.YIELD_KIND.name in values
     return {
         "Run": (
             settings.SCENARIOS,
             settings.YEARS,
             *forms.RUN,
-            choice_of(model.NAME, financial.NAME),
+            choice_of(model.NAME, financial.NAME, *[economy.NAME] * has_economy),
             settings.STEPS_PER_YEAR,
             start_regime(values),
             model.TIMING,
