@@ -63,6 +63,13 @@ def test_a_stored_workbook_can_be_calibrated_again(book, choices, observations):
     assert esg_xl.calibrate(STORED / book, **choices).observations == observations
 
 
+def test_a_stored_workbook_keeps_its_targets_and_the_error_of_its_fit():
+    book = STORED / "format-2-targets.xlsx"
+    assert_stored(esg_xl.simulate(book), "parameter-uncertainty.csv")
+    with pytest.warns(UserWarning):  # noqa: PT030
+        assert [round(t["after"], 3) for t in esg_xl.calibrate(book).targets] == [0.5, 0.05]
+
+
 def test_a_stored_sample_is_still_known_as_simulated():
     with pytest.warns(esg_xl.EsgWarning, match="simulated sample"):
         esg_xl.calibrate(STORED / "format-1-retirement.xlsx", samples=0)

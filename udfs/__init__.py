@@ -9,6 +9,7 @@ from .fitting import (
     ESG_LOG_RETURNS,
     ESG_REGIME_FIT,
     ESG_REGIME_PROBABILITIES,
+    ESG_WEALTH_PERCENTILE,
 )
 from .linked import ESG_CORRELATION, ESG_HISTOGRAM, ESG_PERCENTILE, ESG_SCENARIO, ESG_STATISTIC
 from .matrices import (
@@ -33,6 +34,7 @@ __all__ = [  # noqa: RUF022  (the order of the reference)
     "ESG_FIT_REGIMES",
     "ESG_FIT_ONLINE",
     "ESG_LOG_LIKELIHOOD",
+    "ESG_WEALTH_PERCENTILE",
     "ESG_REGIME_PROBABILITIES",
     "ESG_RAND",
     "ESG_SIMULATE",

@@ -9,7 +9,7 @@ import numpy as np
 from esg_xl.addin.formulas import OMITTED, Argument, also_called, formula, lines_of
 from esg_xl.arrays import Floats
 from esg_xl.history.log_returns import Returns
-from esg_xl.inputs.fields import Choice, Input, Number
+from esg_xl.inputs.fields import Choice, Input, Number, Whole
 from esg_xl.inputs.reader import Reader
 from esg_xl.models.online import fitted_inputs as online
 from esg_xl.models.online.fit import Chain, Setup
@@ -228,3 +228,39 @@ def _weigh(
     values = values if values.shape[1] == count else values.T
     _check_size(returns, values, model.steps_per_year)
     return likelihood.weigh(model, values)
+
+
+@formula(
+    years="After how many years.",
+    percentile="Which percentile, such as 0.025 or 2.5%.",
+    means="One index's mean log return a year in each regime.",
+    volatilities="Its volatility a year in each regime.",
+    transitions=HELP["transitions"],
+    start="The starting regime's number. Unless given, it is drawn from the steady state.",
+    steps_per_year=HELP["steps_per_year"],
+)
+def ESG_WEALTH_PERCENTILE(
+    years: Argument,
+    percentile: Argument,
+    means: Argument,
+    volatilities: Argument,
+    transitions: Argument,
+    start: Argument = OMITTED,
+    steps_per_year: Argument = OMITTED,
+) -> float:
+    """The exact percentile of what 1 grows to in one index, as a fit to targets works it out."""
+    if min(means.shape) > 1:
+        raise means.refuse("found several indices. Give the row of one.")
+    others: dict[Input[object], Argument] = {
+        STEPS_PER_YEAR: steps_per_year,
+        inputs.START_REGIME: start or Argument(start.name, [[inputs.STEADY]]),
+    }
+    reader = Reader(model_source(means, volatilities, transitions, OMITTED, others))
+    model = inputs.read_model(reader)
+    reader.finish()
+    assert model is not None
+    level = percentile.one(Number(0.0001, 0.9999, percent=True))
+    law = model.log_wealth(0, years.one(Whole(1, 100)) * model.steps_per_year)
+    if law is None:
+        raise volatilities.refuse("one of them is all but zero. Enter more.")
+    return float(np.exp(law.quantile(np.array([level]))[0]))

@@ -30,6 +30,7 @@ CALLS: dict[str, tuple[object, ...]] = {
     "ESG_INFLATION_YIELD": (10, "esg_processes"),
     "ESG_REAL_YIELD": (10, *_RATES),
     "ESG_NOMINAL_YIELD": (0.25, *_RATES),
+    "ESG_WEALTH_PERCENTILE": (1, 0.05, 0.08, 0.15, 1),
     "ESG_ZERO_YIELDS": (10, 0.04),
     "ESG_PAR_YIELDS": (10, 0.04),
     "ESG_FINANCIAL": (42, 3, 2, "nominal_10y", _RATES[0], "esg_stocks", _RATES[1]),

@@ -115,13 +115,14 @@ def _in_place(book: "LiveBook") -> Calibrated:
     template = template_of(book)
     fitted = template.calibrate(book, [with_readings_shown(book)], "the History sheet")
     pages = fitted.pages(fitted.inputs)
+    pages += (page for page in fitted.emptied if book.names.parts(page.name))
     book.check_writable(*(page.name for page in pages[1:]))
     changes = {field: fitted.inputs[field.name] for field in fitted.in_place}
     cell_changes.changes_for(book, changes)
     replaced = fitted.in_place
     if not fitted.keeps_form:
         previous_inputs.check_form(book, template)
-        pages.insert(0, template.lead.form(fitted.inputs))
+        pages.insert(0, previous_inputs.form_for(book, template, fitted.inputs))
         replaced = (*previous_inputs.on_form(template), *replaced)
     with book.changing():
         kept = previous_inputs.keep(book, "Calibrate", replaced)

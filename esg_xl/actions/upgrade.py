@@ -44,6 +44,7 @@ def upgrade(book: LiveBook) -> Outcome:
         if (field.dispensable or field not in own.fields)
         and not _has(book, field)
         and field.name not in placed
+        and not (field.shape and page is forms[0])  # the next fit lays that table out
     }
     if not (whole or missing):
         return Outcome("this workbook has every input already.", needs_reading=True)

@@ -56,7 +56,8 @@ def calibrate(
     """Fit a model to files, a workbook's History sheet, or a table indexed by date.
 
     The choices are the inputs on its Calibration sheet, without their `esg_fit_`, and with `start`
-    and `end` for `from` and `to`.
+    and `end` for `from` and `to`. `targets` is "academy", a file, or rows of years, percentile,
+    wealth and side. `long_run_means` and `long_run_volatilities` are by the index's name.
     """
     paths, frames, kept = [], [], Path(keep) if keep else None
     if isinstance(history, pd.DataFrame | pd.Series):
@@ -65,6 +66,8 @@ def calibrate(
         paths = [path_of(each) for each in history]
     else:
         paths = [path_of(history)]
+    if isinstance(points := choices.get("targets"), pd.DataFrame):
+        choices["targets"] = [[*points.columns], *points.to_numpy(object).tolist()]
     given = {"model": model, **choices}.items()
     options = fit_options((_DATES.get(key, key), Given(key, value)) for key, value in given)
     request = action.CalibrateRequest(paths, frames, kept, Overrides(options=options))

@@ -66,6 +66,15 @@ def calibrate(
     method: Annotated[
         Text, option("--method", "NAME", "benchmark (usual), joint or online.")
     ] = None,
+    targets: Annotated[
+        Text, option("--targets", "POINTS", "Percentiles to meet: academy, or a file of your own.")
+    ] = None,
+    long_run_means: Annotated[
+        Texts, option("--long-run-means", "INDEX=RATE", "A mean log return to meet.")
+    ] = None,
+    long_run_volatilities: Annotated[
+        Texts, option("--long-run-volatilities", "INDEX=RATE", "A volatility to meet.")
+    ] = None,
     batch: Annotated[Text, option("--batch", "N", "Online: returns between updates.")] = None,
     chains: Annotated[Text, option("--chains", "NAME", "Online: shared or separate.")] = None,
     filter: Annotated[
@@ -109,6 +118,9 @@ def calibrate(
         regimes=regimes,
         method=method,
         scaling=scaling,
+        targets=targets,
+        long_run_means=long_run_means,
+        long_run_volatilities=long_run_volatilities,
         batch=batch,
         chains=chains,
         filter=filter,

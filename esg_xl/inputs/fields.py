@@ -87,12 +87,13 @@ class Number:
     high: float
     percent: bool = False
     usual: float = math.inf  # a larger size is questioned, as a percentage without its sign
+    unit: str = ""  # if it could never be a percentage
 
     @property
     def allowed(self) -> str:
         if self.percent:
             return f"a number from {100 * self.low:,g}% to {100 * self.high:,g}% (0.15 is 15%)"
-        return f"a number from {self.low:g} to {self.high:g}"
+        return f"a number {f'of {self.unit} ' * bool(self.unit)}from {self.low:g} to {self.high:g}"
 
     def parse(self, value: object) -> float | None:
         number = to_number(value)

@@ -83,5 +83,7 @@ class _Options:
 
     def read(self, name: str) -> Grid:
         called, value = self.options.get(name, ("", None))
+        if isinstance(value, Grid):
+            return value
         rows = [[each] for each in value] if isinstance(value, list) else [[value]]
         return self.fallback.read(name) if value is None else Grid(rows, lambda _: called)

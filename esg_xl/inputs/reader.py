@@ -187,7 +187,8 @@ class Reader:
         value = None if is_empty(raw) else field.kind.parse(raw)
         if value is None and not (may_be_empty and is_empty(raw)):
             message, number = f"found {describe(raw)}. Enter {field.kind.allowed}.", to_number(raw)
-            if isinstance(field.kind, Number) and number and field.kind.parse(number / 100):
+            may_be_percent = isinstance(field.kind, Number) and not field.kind.unit
+            if may_be_percent and number and field.kind.parse(number / 100):
                 message += f" {if_percent_was_meant(number)}" if "%" not in str(raw) else ""
             self.refuse(field, message, area, detail)
         is_large = isinstance(field.kind, Number) and abs(to_number(value) or 0) > field.kind.usual

@@ -39,6 +39,7 @@ class Fitted:
     estimate: object = None  # the model's own result
     in_place: Inputs = ()  # that it sets on other sheets than One Page Input
     keeps_form: bool = False  # if it sets those alone
+    emptied: Sequence[Page] = ()  # in place of any sheets of an earlier fit that this one lacks
     method: Inputs = ()  # the choices that decided it, and that --keep doesn't carry
 
 
@@ -68,7 +69,7 @@ class Calibration:
         reader = Reader(source)
         asked = replace(options.read_options(reader), takes=takes)
         for field in (*fields, *family.run_settings, MODEL):
-            reader.scalar(field)
+            reader.items(field) if field.shape else reader.scalar(field)
         reader.finish()
         values, told = dict(reader.values), Told()
         columns = read_columns(documents, asked, told)

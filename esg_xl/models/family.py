@@ -13,6 +13,7 @@ from esg_xl.errors import refusal
 from esg_xl.history import options
 from esg_xl.history.sample import Sample
 from esg_xl.inputs.fields import ByName, Groups, Input, Inputs, Number, fields_of
+from esg_xl.inputs.overrides import Given
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Area, Source, Values, without_empty_columns
 from esg_xl.models.calibration import Calibration, Fitted
@@ -144,6 +145,10 @@ class Family(ABC):
     @abstractmethod
     def calibrate(self, calibration: Calibration) -> Fitted:
         """Fit the model to the history that has been read."""
+
+    def as_fit_inputs(self, options: Mapping[str, Given]) -> Mapping[str, Given]:
+        """A fit's options by input, with any that stands for a whole table made into its inputs."""
+        return options
 
     def kinds_taken(self, fit: str) -> tuple[str, ...]:
         """The kinds of series that one of its `fits` takes. Of any other, the user is asked."""

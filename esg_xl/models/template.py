@@ -103,7 +103,11 @@ class Template:
 
     def input_pages(self, values: ByName) -> list[Page]:
         """The sheets of its models' inputs, after One Page Input."""
-        return [page for family in self.families for page in family.input_pages(values)]
+        return [
+            page
+            for family in (*self.families[1:], self.lead)
+            for page in family.input_pages(values)
+        ]
 
     def write_inputs(self, book: Book, values: ByName) -> None:
         """Write every sheet of inputs but Calibration."""

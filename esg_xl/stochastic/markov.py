@@ -51,17 +51,18 @@ def walk(moves: Floats, start: Floats, start_draws: Floats, draws: Floats) -> St
     """[scenario, 1 + step]: the starting regime, then the regime after each draw, from 0.
 
     `moves` and `start` are thresholds: a draw picks the first regime whose threshold reaches it.
+    `moves` is one matrix, or else each scenario's below the last.
     """
     scenarios, steps = draws.shape
     states = np.empty((scenarios, steps + 1), np.int8)
     for scenario in range(scenarios):
-        state = 0
+        state, own = 0, moves[scenario * moves.shape[1] % len(moves) :]
         while start[state] < start_draws[scenario]:
             state += 1
         states[scenario, 0] = state
         for step in range(steps):
             new = 0
-            while moves[state, new] < draws[scenario, step]:
+            while own[state, new] < draws[scenario, step]:
                 new += 1
             states[scenario, step + 1] = state = new
     return states

@@ -98,7 +98,7 @@ def test_bad_input_is_listed_with_its_cell_selected_and_nothing_is_written(excel
     shown = excel.click("Run")
     assert shown.startswith("Failed: One Page Input!C6 (Years): found 2.5. Enter a whole number")
     assert "C7 (Seed): found the error #DIV/0!" in shown
-    assert (excel.selected, len(book.sheets)) == ("One Page Input!C6", 7)
+    assert (excel.selected, len(book.sheets)) == ("One Page Input!C6", 8)
     assert excel.macro("EsgCheckInputs", outcome="Failed") == excel.get("status")[0][0]
     excel.set(years=2, seed=1)
     book.sheets["ESG History"]["C20"].value = "oops"
@@ -136,7 +136,7 @@ def test_protection_and_filters_are_refused_before_anything_changes(excel, book)
     book.sheets[0].api.Protect()
     before = excel.get("means")
     assert "One Page Input sheet: it is protected" in excel.macro("EsgCalibrate", outcome="Failed")
-    assert (excel.get("means"), len(book.sheets)) == (before, 7)
+    assert (excel.get("means"), len(book.sheets)) == (before, 8)
     assert excel.macro("EsgRun") == excel.get("status")[0][0]
     rows = excel.get("output")
     excel.set(seed=7)
@@ -196,7 +196,7 @@ def test_import_adds_or_replaces_and_keeps_what_was_there(excel, book, tmp_path)
     excel.click("Import History")  # and Cancel, in the file dialog
     assert not excel.vba.outside.statements
     excel.macro("EsgImportHistory", "two.csv")
-    assert (history["A4:D4"].value, len(book.sheets)) == (["Date (imported)", "=1+1", "B", None], 7)
+    assert (history["A4:D4"].value, len(book.sheets)) == (["Date (imported)", "=1+1", "B", None], 8)
     assert history["A46"].value is None
     excel.answer = "cancel"
     assert "Keep the series" in excel.click("Import History", [str(tmp_path / "VTI.csv")])

@@ -14,6 +14,7 @@ from esg_xl.analysis.checks.lines import Sample
 from esg_xl.models.financial import checks as financial_checks
 from esg_xl.models.regime.checks import verdict, wealth
 from esg_xl.models.regime.checks.history import History
+from esg_xl.models.regime.targets import LEVELS
 from esg_xl.runs.engine import blocks, in_memory
 from tests.examples import (
     CORRELATIONS,
@@ -62,7 +63,7 @@ def labels(found):
 @pytest.mark.parametrize("years", PUBLISHED)
 def test_the_academys_published_percentiles_exactly(years):
     exact = wealth.exact_wealth(job(**ACADEMY).model, years)
-    assert_allclose([*map(exact, wealth.LEVELS)], PUBLISHED[years], atol=5e-4)  # three decimals
+    assert_allclose([*map(exact, LEVELS)], PUBLISHED[years], atol=5e-4)  # three decimals
 
 
 def test_and_by_simulation():

@@ -1,6 +1,7 @@
 """Calibrating and allocating, on simulated history."""
 
 import warnings
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 
@@ -15,6 +16,7 @@ from esg_xl.models.financial.kalman import Observed
 from esg_xl.models.regime import em, search
 from esg_xl.models.regime.fit import BENCHMARK, JOINT, fit
 from esg_xl.models.regime.sample import sample_history
+from esg_xl.models.regime.targets import academy_points
 from tests.benchmarks.timing import in_turns, show
 from tests.models.financial.state_space import Peer
 
@@ -62,6 +64,10 @@ def fits(scale, folder):
             scores = ours().log_likelihood, peer()[0]
             show(label, *in_turns(ours, peer), goal)
         print("    log-likelihoods {:.4f} and {:.4f}".format(*scores))
+    calm = replace(returns.first(1), values=0.8 * values[:, :1] + 0.003)  # which misses many
+    plain, held = (partial(fit, calm, targets=aims) for aims in ((), academy_points()))
+    show("Meeting the Academy's points, beside a plain fit", *in_turns(held, plain), "50")
+    print(f"    {held().targeted.summary}")
 
 
 def allocation(scale, folder):

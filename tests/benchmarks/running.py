@@ -33,6 +33,15 @@ def memory(scale, folder):
     ):
         (ours := partial(esg_xl.simulate, scenarios=scenarios, **given))()  # loads the kernels
         show(label, *in_turns(ours, partial(_normals, scenarios * 600 * normals)), goal)
+    years = {"fitted_years": [[16, 16, None]] * 7, "scenarios": scenarios}
+    for model in ("regime", "economy"):
+        plain = partial(esg_xl.simulate, model=model, **years)
+        (ours := partial(plain, parameter_uncertainty="yes"))()
+        show(
+            f"The {model} model with the error of its fit, beside without",
+            *in_turns(ours, plain),
+            "2",
+        )
 
 
 def files(scale, folder):

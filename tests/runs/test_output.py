@@ -172,7 +172,7 @@ def test_the_record_alone_makes_the_same_file_again(esg, template):
         "s.csv",
     )
     record, content = json.loads(Path("s.csv.json").read_text()), Path("s.csv").read_bytes()
-    assert (record["format_version"], record["seed"], record["file"]["rows"]) == (1, 9, 60)
+    assert (record["format_version"], record["seed"], record["file"]["rows"]) == (2, 9, 60)
     assert record["file"]["sha256"] == hashlib.sha256(content).hexdigest()
     assert "identical" in esg("run", "s.csv.json").err
     assert Path("s-again.csv").read_bytes() == content
@@ -185,7 +185,7 @@ def test_the_record_alone_makes_the_same_file_again(esg, template):
 @pytest.mark.parametrize(
     ("old", "new", "status", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', 2, "from a later release"),
+        ('"format_version": 2', '"format_version": 3', 2, "from a later release"),
         ('"esg_years": 3', '"esg_years": 0', 2, "s.csv.json, esg_years (Years): found 0"),
         ('"esg_years": 3,', "", 2, "esg_years (Years): s.csv.json doesn't hold it"),
         ('"model": "regime"', '"model": "other"', 2, 'there is no model "other"'),

@@ -148,6 +148,7 @@ def test_the_yield_formulas_give_the_published_curves():
     assert f("INFLATION_YIELD", years, PROCESSES) == approx(inflation, abs=5e-9)  # to 8 decimals
     assert f("REAL_YIELD", years, PROCESSES, 0.5) == approx(real, abs=5e-9)
     assert f("NOMINAL_YIELD", years, PROCESSES, TABLES[2]) == approx(inflation + real, abs=1e-8)
+    assert f("WEALTH_PERCENTILE", 4, 0.975, 0.05, 0.2, 1) == approx(np.exp(0.2 + 0.4 * 1.959964))
     assert f("NOMINAL_YIELD", 0, PROCESSES, 0.5, 0.07, -0.01, 0) == approx(0.06)
     assert np.exp(-10 * f("INFLATION_YIELD", 10, [1e-8, 0.03, 0.01, 0.05])) == approx(0.61672422)
     assert "row 1, column 1" in f("INFLATION_YIELD", 1, [30, 0.03, 0.01, 0.05])
@@ -243,6 +244,9 @@ BAD = [
     ("RAND", (1, [1, 2], [1, 2, 3], 1), "shapes don't match"),
     ("INFLATION_YIELD", (-1, PROCESSES), "maturity: found -1"),
     ("REAL_YIELD", (1, PROCESSES[:2], 0.5), "(Real level: speed): found an empty cell"),
+    ("ZERO_YIELDS", ("x", 0.03), 'found "x"'),
+    ("PAR_YIELDS", ("x", 0.03), 'found "x"'),
+    ("WEALTH_PERCENTILE", (1, 2.5, 0.08, 0.15, 1), "percentile: found 2.5"),
     ("NOMINAL_YIELD", (1, PROCESSES, 2), "correlation: found 2"),
     ("FINANCIAL", (1, 1, 1, "gold", *TABLES), 'found "gold"'),
     ("FINANCIAL", (1, 1, 1, "real", PROCESSES, PROCESSES, TABLES[2]), "Give at most 2 by 6"),

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from esg_xl import models
@@ -12,7 +12,7 @@ from esg_xl.books.file.book import FileBook
 from esg_xl.errors import refusal
 from esg_xl.history import options
 from esg_xl.history.sheets import Document
-from esg_xl.inputs.overrides import Overrides, by_name, from_text
+from esg_xl.inputs.overrides import Overrides, by_name, from_text, full_name
 from esg_xl.inputs.sources import Either, OrElse, Source, Values
 from esg_xl.models.choice import MODEL
 from esg_xl.models.template import FIT_MODEL_NAME, Template, template_of
@@ -72,17 +72,28 @@ def _as_upgraded(book: Source, is_narrower: bool, template: Template) -> Source:
 def with_choices(choices: Overrides, template: Template, source: Source) -> Source:
     """The source with a request's choices in place of its own. Refuses any that the fit lacks."""
     fields = template.fit_fields
+    choices = replace(choices, options=template.lead.as_fit_inputs(choices.options))
     taken = {FIT_MODEL_NAME, options.READ_AS.name, *(each.name for each in fields)}
     for name, (called, value) in choices.options.items():
         if name not in taken and called.startswith("--"):
             raise refusal(called, f"this model or method doesn't take it. {_who_takes(name)}")
         if name not in taken:
             by_name({f"fit_{called}": value}, fields)  # which refuses it, and suggests another
-    typed = (re.sub("^(esg_)?(fit_)?", "fit_", text) for text in choices.assignments)
+    # A choice may be named without its esg_fit_.
+    typed = (
+        text
+        if full_name(text.partition("=")[0]) in taken
+        else re.sub("^(esg_)?(fit_)?", "fit_", text)
+        for text in choices.assignments
+    )
     return choices.over(source, from_text(typed, fields))
 
 
 def _who_takes(name: str) -> str:
-    family = next(f for f in models.families() if name in (each.name for each in f.own_choices))
+    family = next(
+        f
+        for f in models.families()
+        if name in (each.name for each in (*f.own_choices, *f.fit_inputs))
+    )
     option = f"--method {family.methods[0]}" if family.methods else f"--model {family.name}"
     return f"Give it with {option}, or leave it out."

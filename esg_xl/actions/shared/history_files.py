@@ -14,6 +14,8 @@ from esg_xl.inputs.overrides import Given, full_name
 from esg_xl.pages.book import check_format
 from esg_xl.sheets.history import history_sheet
 
+_TABLES = "targets", "long_run_means", "long_run_volatilities"
+
 
 def open_histories(paths: Sequence[Path]) -> tuple[list[Document], FileBook | None]:
     """The files to read, and the first that is our workbook, since it says how it is to be read."""
@@ -30,11 +32,15 @@ def open_histories(paths: Sequence[Path]) -> tuple[list[Document], FileBook | No
 def fit_options(arguments: Iterable[tuple[str, Given]]) -> dict[str, Given]:
     """Options or keywords by the input that each stands for, such as esg_fit_to for `to`.
 
-    A list or a mapping becomes the text that its cell would have. None is left out.
+    A list or a mapping becomes the text that its cell would have, unless it is for a table. None
+    is left out.
     """
     found = {}
     for key, (called, value) in arguments:
         if value is None:
+            continue
+        if key in _TABLES:
+            found[full_name(f"fit_{key}")] = Given(called, value)
             continue
         if isinstance(value, Mapping):
             value = [f"{name}={steps}" for name, steps in value.items()]

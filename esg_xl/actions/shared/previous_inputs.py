@@ -13,7 +13,7 @@ from esg_xl.books.live import cells, drawing
 from esg_xl.books.live.book import LiveBook
 from esg_xl.errors import InputError, refusal
 from esg_xl.inputs.addresses import address
-from esg_xl.inputs.fields import Input, Inputs, Number
+from esg_xl.inputs.fields import ByName, Input, Inputs, Number
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Area
 from esg_xl.migration import links
@@ -49,6 +49,13 @@ def check_form(book: LiveBook, template: Template) -> None:
     """Raise InputError if One Page Input couldn't be laid out again."""
     tables = (field.name for field in template.lead.form_inputs if field.shape)
     book.check_sheets(book.sheet_of(forms.SHEET, *tables))
+
+
+def form_for(book: LiveBook, template: Template, values: ByName) -> Page:
+    """One Page Input, without the inputs that the workbook will gain only by an upgrade."""
+    new = {f.name for f in template.fields if f.dispensable and not book.names.target(f.name)}
+    scalars = new - {f.name for f in template.fields if f.shape}
+    return template.lead.form({name: v for name, v in values.items() if name not in scalars})
 
 
 def sheet_of(book: LiveBook) -> xw.Sheet | None:
@@ -134,7 +141,10 @@ def replace_inputs(
 ) -> int:
     """Put in One Page Input's `tables` and some other inputs, all or none, and keep the old."""
     template = template_of(book)
-    cell_changes.changes_for(book, others)
+    new = (f for f in template.lead.form_inputs if f.dispensable and not f.shape)
+    cell_changes.changes_for(
+        book, others | {f: tables[f.name] for f in new if tables and f.name in tables}
+    )
     book.check_sheets(sheet_of(book))
     if tables:
         check_form(book, template)
@@ -143,7 +153,7 @@ def replace_inputs(
     if links.is_linked(book):
         _unlink(book, template)
     if tables:
-        page = template.lead.form(template.defaults() | tables)
+        page = form_for(book, template, template.defaults() | tables)
         page.inputs = [(area, field) for area, field in page.inputs if field.name in tables]
         book.write(page)
     cell_changes.apply(book, cell_changes.changes_for(book, others))

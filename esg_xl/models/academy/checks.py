@@ -16,7 +16,8 @@ from esg_xl.models.academy.funds import EQUITIES, Equity
 from esg_xl.models.academy.generator import RATE_DRIVERS
 from esg_xl.models.academy.model import SERIES, SHOCKS, YIELDS, AcademyModel
 from esg_xl.models.academy.reading import whole_set
-from esg_xl.models.regime.checks.wealth import POINTS, against_academy
+from esg_xl.models.regime.checks.wealth import against_academy
+from esg_xl.models.regime.targets import POINTS
 from esg_xl.runs.run import Run
 
 _EQUITIES = slice(len(YIELDS), len(YIELDS) + len(EQUITIES))

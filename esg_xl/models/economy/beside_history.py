@@ -11,7 +11,7 @@ from esg_xl.analysis.checks.audit import Audit, unrounded
 from esg_xl.analysis.checks.lines import PLAIN, RATE, Line, Section
 from esg_xl.analysis.moments import Moments
 from esg_xl.arrays import Floats, Integers
-from esg_xl.errors import InputError
+from esg_xl.errors import InputError, listed
 from esg_xl.history import options, periods
 from esg_xl.history.options import MONTHLY
 from esg_xl.history.reading import read_columns
@@ -32,7 +32,7 @@ from esg_xl.models.financial.series_history import values_at, yearly_inflation
 from esg_xl.runs.model import ANNUAL, Block
 from esg_xl.sheets.history import history_sheet
 
-_NEAR_ZERO = 0.0025
+_NEAR_ZERO, _NOTABLE = 0.0025, 0.005
 _TEMPLATE_MONTHS = "1990-01", "2025-12"  # to which a new workbook's rates are fitted
 
 
@@ -117,6 +117,13 @@ def beside_history(model: EconomyModel, audit: Audit) -> list[Section]:
         ]
         note = "A floor lifts the yields that would be below it, so it raises their mean."
         sections.append(Section("What the floors do", effects, note, ("Without", "With them")))
+    gaps = {f.name: f.maturity * np.interp(f.maturity, *model.gap_curve) for f in model.funds[1:]}
+    if gains := [f"{name} {gain:+.1%}" for name, gain in gaps.items() if abs(gain) >= _NOTABLE]:
+        note = (
+            "The starting yields differ from the model's own curve, and that gap fades over the "
+            f"first year. In every scenario it adds to that year's return about: {listed(gains)}."
+        )
+        sections.append(Section("What the starting curve does", (), note))
     return sections
 
 

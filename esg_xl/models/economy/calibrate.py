@@ -30,6 +30,7 @@ from esg_xl.models.economy.shock_correlations import (
     Residuals,
     estimate_pairs,
     with_pairs,
+    without_inflation,
 )
 from esg_xl.models.financial import block_history, calibrate_rates, rates_inputs
 from esg_xl.models.financial import inputs as financial
@@ -43,7 +44,6 @@ from esg_xl.models.regime import calibrate as regime
 from esg_xl.models.regime import fitted_inputs
 from esg_xl.models.regime.fit import Fit
 from esg_xl.models.regime.inputs import STANDARD
-from esg_xl.models.regime.sheets.calibration import calibration_page
 from esg_xl.pages.page import Page
 from esg_xl.runs.settings import BASIS, SHOWN
 
@@ -57,6 +57,7 @@ _IN_PLACE = (
     inputs.INDEX_CORRELATIONS,
     *inputs.SPREAD.values(),
     inputs.SPREAD_LEVELS,
+    *inputs.LONG_RUN_ERRORS,
 )
 
 
@@ -95,7 +96,7 @@ def calibrate(calibration: Calibration) -> Fitted:
         raise refusal(
             calibration.origin, " ".join(("nothing in it could be fitted.", *told.warnings))
         )
-    pairs = estimate_pairs(found.residuals)
+    pairs = estimate_pairs(without_inflation(found.residuals))
     values |= {name: as_typed(each) for name, each in with_pairs(values, pairs, told).items()}
     left = [name for name in _ALL if name not in found.spans]
     _tell(found, left, {pair.second for pair in pairs if pair.first == FIRST_INDEX})
@@ -113,7 +114,12 @@ def calibrate(calibration: Calibration) -> Fitted:
         parts = {name: found.spans.get(name, "") for name in _ALL}
         summary = economy_fit_page(basis, parts, estimates, pairs)
         rates = [rates_fit_page(found.rates, basis)] if found.rates else []
-        return [_calibration_page(found, choices, basis, [*estimates.values()]), summary, *rates]
+        own = (
+            [estimates_page(choices, *_first_fit(found, estimates), basis, told)]
+            if not found.indices
+            else found.indices.pages(choices)
+        )
+        return [*own, summary, *rates]
 
     figures = _figures(found, left) | {"shock_correlations": [pair._asdict() for pair in pairs]}
     return replace(
@@ -126,7 +132,8 @@ def calibrate(calibration: Calibration) -> Fitted:
         estimate=found.indices and found.indices.estimate,
         in_place=_IN_PLACE,
         keeps_form=not found.indices,
-        method=fitted_inputs.INPUTS,
+        emptied=found.indices.emptied if found.indices else (),
+        method=regime.METHOD,
     )
 
 
@@ -182,6 +189,8 @@ def _fit_rates(found: _Progress, roles: Roles) -> None:
         history = rates_history(found.yields, roles.cpi, asked, told)
         found.rates = rates = FittedRates.of(history, values, told)
         values |= rates.inputs(values[NOMINAL_FLOOR.name], told)
+        errors = zip(inputs.LONG_RUN_ERRORS, rates.long_run_errors(), strict=True)
+        values |= {field.name: checked(field, round(e, 5)) for field, e in errors}
         before = np.array(values[financial.CORRELATIONS.name])
         after = rates_inputs.with_rates_block(before, rates.fit.correlations, told)
         values[financial.CORRELATIONS.name] = after.tolist()
@@ -270,18 +279,15 @@ def _estimates(part: Part) -> list[Estimate]:
     return [(f.label, fit.estimates[k], fit.standard_errors.get(k)) for k, f in part.fields.items()]
 
 
-def _calibration_page(
-    found: _Progress, choices: ByName, basis: str, estimates: Sequence[Sequence[Estimate]]
-) -> Page:
-    told = found.calibration.told
-    if found.indices and isinstance(fit := found.indices.estimate, Fit):
-        return calibration_page(choices, fit, found.indices.basis, told.notes, told.warnings)
+def _first_fit(
+    found: _Progress, estimates: dict[str, list[Estimate]]
+) -> tuple[list[Estimate], tuple[int, float]]:
+    """For Calibration when there are no indices: some estimates, their periods and likelihood."""
+    shown = next(iter(estimates.values()))
     if found.rates:
-        size = len(found.rates.history.months), found.rates.fit.log_likelihood
-    else:
-        first = next(iter(found.parts.values())).fit
-        size = first.observations, first.log_likelihood
-    return estimates_page(choices, estimates[0], size, basis, told)
+        return shown, (len(found.rates.history.months), found.rates.fit.log_likelihood)
+    first = next(iter(found.parts.values())).fit
+    return shown, (first.observations, first.log_likelihood)
 
 
 def _figures(found: _Progress, left: Sequence[str]) -> dict[str, Any]:

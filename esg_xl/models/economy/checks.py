@@ -24,6 +24,7 @@ from esg_xl.models.financial.processes import MONTHS
 from esg_xl.models.financial.rates import YIELDS, Floors
 from esg_xl.models.prescribed import EquityReturns
 from esg_xl.models.regime.checks import verdict
+from esg_xl.models.regime.checks.equities import CERTAIN
 from esg_xl.runs.model import Block
 from esg_xl.runs.run import Run
 
@@ -38,7 +39,7 @@ def check(audit: Audit) -> Checked:
     assert isinstance(model, EconomyModel)
     unsteered = replace(
         model.in_full,
-        indices=replace(model.indices, equity_returns=EquityReturns()),
+        indices=replace(model.indices, equity_returns=EquityReturns(), uncertainty=None),
         rate_scenario=None,
         inflation_path=(),
         yield_form=YieldForm(),
@@ -50,7 +51,9 @@ def check(audit: Audit) -> Checked:
     return replace(
         found,
         beside=beside_history(unsteered, audit),
-        warnings=[_UNSTEERED] * bool(is_steered) + [_WITHOUT_CASH] * model.moves_with_cash,
+        warnings=[_UNSTEERED] * bool(is_steered)
+        + [_WITHOUT_CASH] * model.moves_with_cash
+        + [CERTAIN] * bool(model.indices.uncertainty),
     )
 
 

@@ -27,6 +27,9 @@ _RATES = {
     "esg_term_premium": 0.03905,
     "esg_treasury_yields": [None, 0.0367, 0.0348, 0.0355, 0.0373, 0.0418, None],
     "esg_nominal_floor": 0.0,
+    "esg_long_run_inflation_error": 0.0117,
+    "esg_long_run_rate_error": 0.0244,
+    "esg_long_run_error_correlation": 0.17,
 }
 _RATE_CORRELATIONS = {(0, 1): -0.8497, (0, 2): 0.0912, (1, 2): -0.0807}
 # With the S&P 500, from residuals since 1990. Real estate's and unemployment's aren't fitted.

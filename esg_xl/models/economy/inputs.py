@@ -8,6 +8,7 @@ from esg_xl.models.economy import yield_form
 from esg_xl.models.economy.model import SHOCKS
 from esg_xl.models.financial import inputs as financial
 from esg_xl.models.regime import inputs as regime
+from esg_xl.models.regime import uncertainty_inputs
 from esg_xl.runs.settings import NO, SHOWN, YES
 
 NAME = "economy"
@@ -62,7 +63,7 @@ FUND_NAMES = Input(
 FUND_MATURITIES = Input(
     "esg_fund_maturities",
     "Maturity",
-    Number(0.083, 50),
+    Number(0.083, 50, unit="years"),
     "In years, from a twelfth. The fund holds a zero-coupon bond of this maturity, and rolls it "
     "every month. So this is also its duration.",
     optional=True,
@@ -121,6 +122,24 @@ SPREAD_LEVELS = Input(
     optional=True,
     shape=f"a row for each of up to {regime.MOST_REGIMES} regimes",
 )
+LONG_RUN_ERRORS = tuple(
+    Input(f"esg_{name}", label, kind, help, unit="Calibrate sets it", default=0.0, dispensable=True)
+    for name, label, kind, help in (
+        (
+            "long_run_inflation_error",
+            "Of long-run inflation",
+            Number(0, 1, percent=True, usual=0.2),
+            'The standard error of long-run inflation. It is used if "Error of the fit" is yes.',
+        ),
+        (
+            "long_run_rate_error",
+            "Of the short rate",
+            Number(0, 1, percent=True, usual=0.2),
+            "The same, of the long-run nominal short rate.",
+        ),
+        ("long_run_error_correlation", "Their correlation", Number(-1, 1), "Of those two errors."),
+    )
+)
 OWN: Inputs = (
     YIELD_KIND,
     COMPOUNDING,
@@ -129,6 +148,7 @@ OWN: Inputs = (
     *FUNDS,
     *SPREAD.values(),
     SPREAD_LEVELS,
+    *LONG_RUN_ERRORS,
 )
 
 _BLOCKS = (
@@ -146,7 +166,13 @@ FROM_MODEL_INPUT: Inputs = (
     *financial.FLOORS,
     SHOWN,
 )
-INPUTS: Inputs = (*OWN, *regime.INPUTS, *FROM_MODEL_INPUT, *financial.ON_SCENARIOS)
+INPUTS: Inputs = (
+    *OWN,
+    *regime.INPUTS,
+    *uncertainty_inputs.INPUTS,
+    *FROM_MODEL_INPUT,
+    *financial.ON_SCENARIOS,
+)
 
 
 def _role(name: str, label: str, what: str, how_found: str) -> Input[str]:

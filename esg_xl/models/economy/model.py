@@ -81,6 +81,9 @@ class EconomyModel(Rates):
     moves_with_cash: bool = False  # index returns then gain cash's, less its long-run level
     yield_form: YieldForm = field(default_factory=YieldForm)
     reports_spread: bool = False
+    # The standard errors of long-run inflation and of the long-run short rate, and their
+    # correlation.
+    long_run_errors: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
     steps_per_year, first_period = MONTHS, 0
 
@@ -120,7 +123,8 @@ class EconomyModel(Rates):
     def simulate(self, draws: Draws, timeline: Timeline) -> Block:
         months, span = range(1, timeline.steps + 1), timeline.steps_per_period
         uniforms = draws.uniforms(self.indices.drivers, months)
-        start, states = self.indices.states(draws.uniforms(1, range(1)).ravel(), uniforms[0])
+        own = self.indices.parameters(draws)
+        start, states = self.indices.states(own, draws.uniforms(1, range(1)).ravel(), uniforms[0])
         index_shocks = to_normals(uniforms[1:])
         rest = to_normals(draws.of_part(1).uniforms(len(SHOCKS), months))
         correlate(rest.reshape(len(SHOCKS), -1), self._factor[1:, 1:].copy())
@@ -130,6 +134,7 @@ class EconomyModel(Rates):
             index_shocks[0],
             rest,
             states,
+            self._long_run(draws),
             self.spread.levels,
             self.unemployment_on_inflation,
             held(path, timeline.years).repeat(MONTHS),
@@ -148,13 +153,25 @@ class EconomyModel(Rates):
         over = (
             funds[0, :, 1:] - self.long_run_rate * span / MONTHS if self.moves_with_cash else None
         )
-        indices[:, :, 1:] = self.indices.returns(index_shocks, states, timeline, over)
+        indices[:, :, 1:] = self.indices.returns(own, index_shocks, states, timeline, over)
         cpi[0] = exp(periodic[steps.LOG_CPI])
         others[0, :, 0] = np.nan
         others[0, :, 1:] = exp(log(periodic[steps.ESTATE_GROWTH_CUBED, :, 1:]) / 3) - 1
         others[1], others[2:] = periodic[steps.UNEMPLOYMENT], monthly[steps.SPREAD, :, ::span]
         regimes = np.column_stack([start, states[:, span - 1 :: span]]) + np.int8(1)
         return Block(draws.scenarios, regimes[None], values, 0)
+
+    def _long_run(self, draws: Draws) -> Floats:
+        """[scenario]: the means of inflation and of the real level, with any error of the fit."""
+        means = np.tile([self.inflation.mean, self.real.level.mean], (len(draws.scenarios), 1))
+        if self.indices.uncertainty:
+            of_inflation, of_rate, rho = self.long_run_errors
+            first, other = to_normals(draws.of_part(3).uniforms(2, range(1)))[:, :, 0]
+            means[:, 0] += of_inflation * first
+            means[:, 1] += (
+                of_rate * (rho * first + np.sqrt(1 - rho**2) * other) - of_inflation * first
+            )
+        return means
 
     def formulas_at(self, maturities: Floats) -> Floats:
         """[maturity, field of a Maturity]."""

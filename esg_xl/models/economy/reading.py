@@ -19,6 +19,7 @@ from esg_xl.models.financial.processes import MONTHS
 from esg_xl.models.financial.rates import Rates
 from esg_xl.models.financial.reading import read_process, read_rates
 from esg_xl.models.regime import inputs as regime
+from esg_xl.models.regime import uncertainty_inputs
 from esg_xl.models.tables import RESERVED, read_column
 from esg_xl.runs.run import Labels
 from esg_xl.runs.settings import SHOWN, STEPS_PER_YEAR, YES
@@ -29,7 +30,7 @@ ON_MODEL_INPUT = [processes.SHOCKS.index(name) for name in SHOCKS[:-1]]  # all b
 
 def read_model(reader: Reader) -> EconomyModel | None:
     """The model that the inputs describe, or None once the reader has any problem."""
-    indices, rates = regime.read_model(reader), read_rates(reader)
+    indices, rates = uncertainty_inputs.read_model(reader), read_rates(reader)
     estate, jobless = (
         read_process(reader, block) for block in (financial.REAL_ESTATE, financial.UNEMPLOYMENT)
     )
@@ -59,6 +60,7 @@ def read_model(reader: Reader) -> EconomyModel | None:
         correlations=correlations,
         gap_curve=_gap_curve(rates.rates, np.array(values[financial.TREASURY_YIELDS.name], float)),
         moves_with_cash=values[inputs.WITH_CASH.name] == YES,
+        long_run_errors=tuple(values[field.name] for field in inputs.LONG_RUN_ERRORS),
         yield_form=YieldForm(values[inputs.YIELD_KIND.name], values[inputs.COMPOUNDING.name]),
     )
 
@@ -66,6 +68,8 @@ def read_model(reader: Reader) -> EconomyModel | None:
 def read_own(reader: Reader) -> list[Row]:
     """Read the Economy sheet. Returns the funds' rows."""
     for field in (inputs.YIELD_KIND, inputs.COMPOUNDING, inputs.WITH_CASH, *inputs.SPREAD.values()):
+        reader.scalar(field)
+    for field in inputs.LONG_RUN_ERRORS:
         reader.scalar(field)
     read_column(reader, INDEX_CORRELATIONS, len(SHOCKS))
     known = len(reader.problems)

@@ -10,13 +10,13 @@ from esg_xl.history.column import Column
 from esg_xl.history.options import ANNUAL, QUARTERLY, RATES, Options
 from esg_xl.history.series import Series, read_series, shifted
 from esg_xl.history.sheets import Told
-from esg_xl.history.yields import is_yield
 from esg_xl.inputs.fields import ByName, Input
 from esg_xl.inputs.rows import named, unknown
 from esg_xl.models.economy import inputs
 from esg_xl.models.financial.series_history import (
     is_consumer_prices,
     is_credit,
+    is_treasury,
     within_dates,
     words_about,
 )
@@ -77,13 +77,14 @@ def assign_roles(columns: Sequence[Column], asked: Options, choices: ByName, tol
             fix = f'To use one, put its name in "{field.label}" on the Economy sheet.'
             told.warnings.append(f"Left out {listed(alike)}, since {column.name} was used. {fix}")
         rest = {name: each for name, each in rest.items() if name not in alike}
-    yields = [each for each in rest.values() if is_yield(each) and not is_credit(each)]
+    yields = [each for each in rest.values() if is_treasury(each)]
     rates = [each for each in rest.values() if each.meaning.kind == RATES and each not in yields]
     if rates:
         told.warnings.append(
-            f"Left out {listed([each.name for each in rates])}: rates with no maturity in their "
-            "headings. If one has a part in the model, name it on the Economy sheet. If it is an "
-            f"index, say so with {options.how_to_say(rates[0].name, options.PRICES)}."
+            f"Left out {listed([each.name for each in rates])}: rates that aren't headed as "
+            "nominal Treasury yields of some maturity. If one has a part in the model, name it on "
+            "the Economy sheet. If it is an index, say so with "
+            f"{options.how_to_say(rates[0].name, options.PRICES)}."
         )
     return Roles(
         indices=[each.column for each in rest.values() if each.meaning.kind != RATES],

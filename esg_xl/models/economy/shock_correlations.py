@@ -42,6 +42,21 @@ class Pair(NamedTuple):
         return float((1 - self.value**2) / self.periods**0.5)
 
 
+def without_inflation(residuals: Mapping[str, Residuals]) -> dict[str, Residuals]:
+    """The same, with unemployment's made independent of inflation's over the months in common.
+
+    Its own regression, which may be over other dates, already has its link with inflation.
+    """
+    inflation, jobless = (residuals.get(SHOCKS[at]) for at in (0, 4))
+    if inflation is None or jobless is None:
+        return dict(residuals)
+    shocks = values_at(jobless.months, *inflation[:2])
+    both = ~np.isnan(shocks + jobless.values)
+    slope = np.polyfit(shocks[both], jobless.values[both], 1)[0] if both.sum() >= _FEWEST else 0
+    own = jobless.values - slope * np.nan_to_num(shocks)
+    return {**residuals, SHOCKS[4]: jobless._replace(values=own)}
+
+
 def estimate_pairs(residuals: Mapping[str, Residuals]) -> list[Pair]:
     """Each pair that has a cell and enough periods in common. The rates' own fit gives theirs."""
     pairs = []

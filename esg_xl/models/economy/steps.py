@@ -57,6 +57,7 @@ def project(
     index_shocks: Floats,
     z: Floats,
     states: States,
+    long_run: Floats,
     spread_levels: Floats,
     on_inflation: float,
     fixed_inflation: Floats,
@@ -65,6 +66,7 @@ def project(
     """[path, scenario, month from 0] and [path, scenario, period from 0].
 
     z[process, scenario, month] is the part of each shock that isn't the first index's.
+    long_run[scenario] has the means of inflation and of the real level.
     fixed_inflation[month] is NaN unless it is prescribed.
     """
     scenarios, months = states.shape
@@ -74,6 +76,7 @@ def project(
     )
     for s in range(scenarios):
         q, r, level, spread = p.inflation.start, p.short.start, p.level.start, p.spread.start
+        q_mean, level_mean = long_run[s, 0], long_run[s, 1]
         estate, jobless, log_cpi, t = p.estate.start, p.unemployment.start, 0.0, np.uint64(0)
         monthly[0, s, 0], monthly[1, s, 0], monthly[2, s, 0], monthly[3, s, 0] = q, r, level, spread
         periodic[0, s, 0], periodic[1, s, 0], periodic[2, s, 0] = 0.0, np.nan, jobless
@@ -81,14 +84,10 @@ def project(
             growth = 1.0
             for _ in range(span):
                 before, e, is_free = q, index_shocks[s, t], np.isnan(fixed_inflation[t])
-                q = (
-                    _move(q, p.inflation.mean, p.inflation, e, z[0, s, t])
-                    if is_free
-                    else fixed_inflation[t]
-                )
+                q = _move(q, q_mean, p.inflation, e, z[0, s, t]) if is_free else fixed_inflation[t]
                 log_cpi += (before if is_free else q) * (1 / 12)
                 r = _move(r, level, p.short, e, z[1, s, t])
-                level = _move(level, p.level.mean, p.level, e, z[2, s, t])
+                level = _move(level, level_mean, p.level, e, z[2, s, t])
                 estate = _move(estate, p.estate.mean, p.estate, e, z[3, s, t])
                 growth *= max(1 + estate, 0.0)
                 jobless = _move(jobless, p.unemployment.mean, p.unemployment, e, z[4, s, t])

@@ -6,7 +6,6 @@ from esg_xl.errors import listed, refusal
 from esg_xl.history import options
 from esg_xl.history.series import read_series, shifted
 from esg_xl.history.sheets import Told
-from esg_xl.history.yields import is_yield
 from esg_xl.inputs.fields import ByName, as_typed
 from esg_xl.inputs.reader import Reader
 from esg_xl.models.calibration import Calibration, Fitted
@@ -16,7 +15,7 @@ from esg_xl.models.financial.calibrate import tell_how_to_run
 from esg_xl.models.financial.processes import SHOCKS
 from esg_xl.models.financial.rates_history import rates_history, read_yields
 from esg_xl.models.financial.rates_inputs import ESTIMATES, NOMINAL_FLOOR, FittedRates
-from esg_xl.models.financial.series_history import is_consumer_prices, is_credit, within_dates
+from esg_xl.models.financial.series_history import is_consumer_prices, is_treasury, within_dates
 from esg_xl.models.financial.sheets.calibration import estimates_page
 from esg_xl.models.financial.sheets.rates_fit import estimates_of, rates_fit_page
 from esg_xl.models.tables import read_correlation
@@ -32,17 +31,18 @@ def calibrate_rates(calibration: Calibration) -> Fitted:
     columns = shifted(calibration.columns, calibration.asked.shift, told)
     asked = replace(calibration.asked, shift=None)
     series = read_series(within_dates(columns, asked, told), asked, Told())
-    yields = [
-        s.column for s in series if is_yield(s) and not (is_credit(s) or is_consumer_prices(s))
-    ]
+    yields = [each.column for each in series if is_treasury(each)]
     others = [each for each in series if each.column not in yields]
     prices = [each for each in others if is_consumer_prices(each)] or others
     if not yields or len(prices) != 1:
+        fix = f"Say which with {options.how_to_set(options.COLUMNS)}."
+        if not yields:
+            fix = "None reads as a nominal yield. They must be in percent or in decimals."
         raise refusal(
             "Fitting rates",
             "it takes Treasury yields, headed by maturities such as 3m and 10y, and one consumer "
-            f"price index, but found {listed([each.name for each in series], 14)}. Say which with "
-            f"{options.how_to_set(options.COLUMNS)}.",
+            f"price index, but found {listed([each.name for each in series], 14)}. "
+            + (fix if prices else "Add a file of the price index."),
         )
     if unused := [each.name for each in others if each is not prices[0]]:
         told.notes.append(f"Left out {listed(unused)}, which the rates don't need.")

@@ -62,13 +62,30 @@ class RatesFit:
         shocks = misses * MONTHS**0.5 / self.estimates[VOLATILITIES, None]
         return np.pad(shocks, ((0, 0), (1, 0)), constant_values=np.nan)
 
-    def yearly_changes(self) -> Floats:
-        """[maturity]: the deviation of a year's change in each yield, in the stationary model."""
+    def _stationary(self) -> tuple[Floats, Floats]:
+        """The matrix that carries the state on by a month, and the state's long-run covariance."""
         keep = np.eye(3) - np.diag(self.estimates[SPEEDS]) / MONTHS
         keep[1, 2] = 1 - keep[1, 1]
         volatilities = self.estimates[VOLATILITIES]
         noise = self.correlations * np.outer(volatilities, volatilities) / MONTHS
         stationary = np.linalg.solve(np.eye(9) - np.kron(keep, keep), noise.ravel()).reshape(3, 3)
+        return keep, np.asarray(stationary, float)
+
+    def covariance_of_means(self, maturity: int) -> Floats:
+        """That of the history's means of inflation and of one yield, under the fitted model."""
+        (keep, lagged), months = self._stationary(), len(self.states)
+        total = months * lagged
+        for pairs in range(months - 1, 0, -1):
+            lagged = keep @ lagged
+            total = total + pairs * (lagged + lagged.T)
+        loadings = np.array(
+            [(1, 0, 0), kalman.yield_formulas(self.estimates, self.data)[maturity, 1:]]
+        )
+        return np.asarray(loadings @ total @ loadings.T / months**2)
+
+    def yearly_changes(self) -> Floats:
+        """[maturity]: the deviation of a year's change in each yield, in the stationary model."""
+        keep, stationary = self._stationary()
         change = 2 * (stationary - np.linalg.matrix_power(keep, MONTHS) @ stationary)
         loadings = kalman.yield_formulas(self.estimates, self.data)[:, 1:]
         return np.asarray(np.sqrt(((loadings @ change) * loadings).sum(axis=1)))

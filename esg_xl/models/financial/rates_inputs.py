@@ -18,6 +18,7 @@ from esg_xl.models.financial.rates_history import RatesHistory
 from esg_xl.stochastic.correlation import is_valid
 
 _PROCESSES = (INFLATION, REAL_RATE, REAL_LEVEL)
+_FAR = 0.005  # for the mean miss of one maturity
 NOMINAL_FLOOR = inputs.FLOORS[-1]
 ESTIMATES = (  # as the fit's figures name them, in the order of kalman.PARAMETERS
     *(p[part].name.removeprefix("esg_") for part in ("speed", "volatility") for p in _PROCESSES),
@@ -42,13 +43,15 @@ class FittedRates:
 
     history: RatesHistory
     fit: RatesFit
+    are_typed: tuple[bool, bool] = (False, False)  # long-run inflation, and the short rate
 
     @classmethod
     def of(cls, history: RatesHistory, choices: ByName, told: Told) -> "FittedRates":
         """Fit a history, holding the long-run levels where `choices` says."""
         inflation, short = (choices.get(each.name) for each in inputs.LONG_RUN)
-        fitted = cls(history, fit_rates(history.observed(inflation, short)))
-        told.warnings.extend(fitted.fit.warnings)
+        are_typed = inflation is not None, short is not None
+        fitted = cls(history, fit_rates(history.observed(inflation, short)), are_typed)
+        told.warnings.extend((*fitted.fit.warnings, *fitted._misfits()))
         name = history.yields.names[history.shortest]
         whose = "as typed" if short is not None else f"the mean of {name}"
         if short is None and history.shortest:
@@ -64,6 +67,22 @@ class FittedRates:
     @property
     def long_run_rate(self) -> float:
         return self.fit.data.inflation_mean + self.fit.data.level_mean
+
+    def long_run_errors(self) -> tuple[float, float, float]:
+        """The standard errors of the two long-run levels, and their correlation. 0 if typed."""
+        covariance = self.fit.covariance_of_means(self.history.shortest)
+        errors = np.sqrt(np.diag(covariance))
+        first, second = np.where(self.are_typed, 0.0, errors.clip(max=1)).tolist()
+        return first, second, float(covariance[0, 1] / errors.prod())
+
+    def _misfits(self) -> list[str]:
+        misses = np.ma.masked_invalid(self.history.zeros - self.fit.fitted_zeros).mean(axis=0)
+        if abs(misses[worst := int(np.abs(misses).argmax())]) < _FAR:
+            return []
+        return [
+            f"{self.history.yields.names[worst]} is on average {100 * misses[worst]:+.1f} points "
+            "from the fitted curve. Check that it is a nominal Treasury yield of that maturity."
+        ]
 
     def yearly_changes(self) -> Floats:
         """[maturity]: the deviation of a year's change in each zero yield, in the history."""
@@ -109,7 +128,10 @@ class FittedRates:
             "long_run_inflation": fit.data.inflation_mean,
             "long_run_rate": self.long_run_rate,
             **by_name(ESTIMATES, fit.estimates),
-            "standard_errors": by_name(ESTIMATES, fit.standard_errors),
+            "standard_errors": by_name(
+                (*ESTIMATES, "long_run_inflation", "long_run_rate"),
+                np.r_[fit.standard_errors, self.long_run_errors()[:2]],
+            ),
             "maturities": by_name(yields.names, yields.maturities),
             "yearly_change": {
                 "model": by_name(yields.names, fit.yearly_changes()),

@@ -23,12 +23,14 @@ from esg_xl.history.options import (
 from esg_xl.history.reducing import log_values, reduce
 from esg_xl.history.series import Series, read_series
 from esg_xl.history.sheets import Told
+from esg_xl.history.yields import is_yield
 from esg_xl.models.financial.processes import MONTHS
 
 _CONSUMER_PRICES = re.compile(
     r"(?i)(?<![a-z])(?:cpi|hicp|rpi(?![a-z])|pcepi|cuur|cusr|consumer.price|inflation|verbraucherpreis)"
 )
 _LINKED = re.compile(r"(?i)linked|protected|indexed|bond|fund|etf|break.?even|expect")
+_REAL = re.compile(r"(?i)(?<![a-z])(?:[dw]?fii|tips|real|inflation.(?:indexed|protected))(?![a-z])")
 _HOLDING = re.compile(r"(?i)fund|etf|index|return")
 _HIGHEST_PERCENT = 30
 _CREDIT = re.compile(r"(?i)(?<![a-z])(?:[dw]?baa|[dw]?aaa|bbb|baml|corporate|credit|high.yield)")
@@ -170,6 +172,12 @@ def words_about(series: Series) -> str:
 def is_consumer_prices(series: Series) -> bool:
     """Whether it is named as a consumer price index, or as inflation."""
     return bool(_CONSUMER_PRICES.search(words_about(series))) and not _LINKED.search(series.name)
+
+
+def is_treasury(series: Series) -> bool:
+    """Whether it is a yield with a maturity, and isn't named as a real or a corporate one."""
+    is_other = is_credit(series) or is_consumer_prices(series) or _REAL.search(words_about(series))
+    return is_yield(series) and not is_other
 
 
 def is_credit(series: Series) -> bool:

@@ -46,7 +46,7 @@ class OnlineModel:
             for each in (range(1), range(1, timeline.steps + 1))
         )
         blocks = [
-            part.from_uniforms(draws.scenarios, start[0].ravel(), uniforms, timeline)
+            part.from_uniforms(draws, start[0].ravel(), uniforms, timeline)
             for part, start, uniforms in zip(self.parts, starts, steps, strict=True)
         ]
         states, values = zip(*((block.states, block.values) for block in blocks), strict=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from esg_xl.errors import refusal
 from esg_xl.inputs.fields import Whole, as_typed
-from esg_xl.models.regime import inputs
+from esg_xl.models.regime import inputs, uncertainty_inputs
 from esg_xl.runs.settings import BASIS, STEPS_PER_YEAR
 
 GOOD, BAD, CATASTROPHIC = "Good", "Bad", "Catastrophic"
@@ -62,6 +62,7 @@ def paper_inputs(scaling: str = inputs.STANDARD) -> dict[str, Any]:
     return {field.name: field.default for field in inputs.SCALARS} | {
         STEPS_PER_YEAR.name: 1 if as_published else 12,
         inputs.SCALING.name: scaling,
+        **{field.name: field.default for field in uncertainty_inputs.INPUTS},
         BASIS.name: "Lee, Kumar and Jiang (2020), monthly returns 1988-01 to 2020-01, "
         + ("as published" if as_published else "volatilities corrected"),
         inputs.INDICES.name: list(_FIGURE_9),

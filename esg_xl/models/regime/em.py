@@ -40,6 +40,17 @@ class Posterior(NamedTuple):
     slopes: Floats  # [from, to], the derivative of the log-likelihood by each transition
 
 
+class Shrinkage(NamedTuple):
+    """A regime with fewer than `enough` returns of some series borrows the rest from the pool."""
+
+    mean: Floats  # of all the periods together
+    covariance: Floats
+    enough: float
+
+
+NO_SHRINKAGE = Shrinkage(np.zeros(1), np.zeros((1, 1)), 0.0)
+
+
 def group(y: Floats) -> Sample:
     seen = ~np.isnan(y)
     used = np.flatnonzero(seen.any(axis=1))
@@ -140,6 +151,29 @@ def update_moments(sample: Sample, weights: Floats, mean: Floats, covariance: Fl
 
 
 @kernel
+def _shrink(y: Floats, weights: Floats, mean: Floats, covariance: Floats, pool: Shrinkage) -> None:
+    """Mix a thin regime's covariance with the pooled one, as if it had the returns that it lacks.
+
+    A thin series' mean moves likewise toward its pooled regression on the fullest series.
+    """
+    n, total = mean.size, weights.sum()
+    counts = np.zeros(n)
+    for t in range(len(y)):
+        for i in range(n):
+            counts[i] += 0.0 if np.isnan(y[t, i]) else weights[t]
+    fullest, most = np.argmax(counts), 0.0
+    for i in range(n):
+        lacking = max(pool.enough - counts[i], 0.0)
+        share = lacking / (total + lacking)
+        slope = pool.covariance[i, fullest] / pool.covariance[fullest, fullest]
+        mean[i] += share * (pool.mean[i] + slope * (mean[fullest] - pool.mean[fullest]) - mean[i])
+        most = max(most, share)
+    for i in range(n):
+        for j in range(n):
+            covariance[i, j] += most * (pool.covariance[i, j] - covariance[i, j])
+
+
+@kernel
 def _fundamental(p: Floats) -> Floats:
     """The inverse of I - P + 1, whose column sums are the steady state."""
     a = np.empty_like(p)
@@ -223,7 +257,7 @@ def _has_collapsed(covariances: Floats) -> bool:
 
 @kernel
 def climb(
-    sample: Sample, parameters: Parameters, tolerance: float, iterations: int
+    sample: Sample, parameters: Parameters, tolerance: float, iterations: int, pool: Shrinkage
 ) -> tuple[int, Posterior]:
     """Run EM in place until a step gains less than `tolerance`. Returns how it ended, and where.
 
@@ -237,6 +271,8 @@ def climb(
             for t in range(weights.size):
                 weights[t] = now.smoothed[t, i]
             update_moments(sample, weights, parameters.means[i], parameters.covariances[i])
+            if pool.enough:
+                _shrink(sample.y, weights, parameters.means[i], parameters.covariances[i], pool)
             total = 0.0
             for j in range(k):
                 total += p[i, j] * now.slopes[i, j]

@@ -35,10 +35,13 @@ def count_parameters(regimes: int, series: int) -> int:
     return regimes * (series + series * (series + 1) // 2 + regimes - 1)
 
 
-def errors_given_regimes(at: Estimates, y: Floats, weights: Floats) -> Estimates:
-    """The normal sample's standard errors, taking weights[period, regime] as the known regimes."""
+def errors_given_regimes(at: Estimates, y: Floats, weights: Floats, least: float = 0) -> Estimates:
+    """The normal sample's standard errors, taking weights[period, regime] as the known regimes.
+
+    A series counts as having at `least` so many returns in each.
+    """
     seen = (~np.isnan(y)).astype(float)
-    pairs = np.array([(seen.T * column) @ seen for column in weights.T])
+    pairs = np.maximum([(seen.T * column) @ seen for column in weights.T], least)
     own = np.diagonal(pairs, axis1=1, axis2=2)
     return Estimates(
         at.volatilities / np.sqrt(own),
@@ -97,13 +100,22 @@ def _slopes(at: Estimates, sample: em.Sample) -> tuple[Floats, Floats, Floats, F
     """The log-likelihood's derivatives, in the order of the fields of Estimates."""
     scale = at.volatilities[:, :, None] * at.volatilities[:, None, :]
     covariances = at.correlations * scale
-    posterior = em.posterior(sample, em.Parameters(at.means, covariances, at.transitions))
+    point = em.Parameters(at.means, covariances, at.transitions)
+    _, by_mean, by_covariance, by_move = likelihood_and_slopes(point, sample)
+    by_volatility = (2 * by_covariance * covariances).sum(axis=2) / at.volatilities
+    return by_mean, by_volatility, 2 * by_covariance * scale, by_move
+
+
+def likelihood_and_slopes(
+    at: em.Parameters, sample: em.Sample
+) -> tuple[float, Floats, Floats, Floats]:
+    """The log-likelihood, and its derivatives by each of the parameters' cells."""
+    posterior, covariances = em.posterior(sample, at), at.covariances
     means, moments = at.means.copy(), covariances.copy()
     for regime, weights in enumerate(posterior.smoothed.T):
         em.update_moments(sample, weights.copy(), means[regime], moments[regime])
     total = posterior.smoothed[sample.periods].sum(axis=0)[:, None, None]
     shift, inverse = (means - at.means)[:, :, None], np.linalg.inv(covariances)
     spread = moments + shift * shift.transpose(0, 2, 1) - covariances
-    twice = total * inverse @ spread @ inverse  # twice the slope by each covariance
-    by_volatility = (twice * covariances).sum(axis=2) / at.volatilities
-    return (total * inverse @ shift)[:, :, 0], by_volatility, twice * scale, posterior.slopes
+    by_mean, by_covariance = total * inverse @ shift, total * inverse @ spread @ inverse / 2
+    return posterior.log_likelihood, by_mean[:, :, 0], by_covariance, posterior.slopes

@@ -10,18 +10,21 @@ from esg_xl.models import prescribed
 from esg_xl.models.economy import inputs as economy
 from esg_xl.models.family import Family
 from esg_xl.models.financial import inputs as financial
-from esg_xl.models.regime import defaults
+from esg_xl.models.regime import defaults, targets, uncertainty_inputs
 from esg_xl.models.regime import inputs as regime
 from esg_xl.models.regime.calibrate import calibrate
 from esg_xl.models.regime.checks.verdict import check
 from esg_xl.models.regime.fit import BENCHMARK, JOINT
 from esg_xl.models.regime.fitted_inputs import FIT_SCALING, METHOD
+from esg_xl.models.regime.given_targets import given_targets
 from esg_xl.models.regime.model import RegimeModel
 from esg_xl.models.regime.restoring import restored
 from esg_xl.models.regime.sample import sample_history
 from esg_xl.models.regime.sheets.calibration import GROUPS
 from esg_xl.models.regime.sheets.one_page_input import one_page_input
+from esg_xl.models.regime.sheets.targets import targets_page
 from esg_xl.models.template import Template, Upgrade
+from esg_xl.pages.page import Page
 from esg_xl.sheets.model_report import ModelReport
 from esg_xl.stochastic.markov import steady_state
 
@@ -45,13 +48,14 @@ class Regime(Family):
     """The regime model, which shares its workbook with the financial model."""
 
     name = regime.NAME
-    inputs = (*regime.INPUTS, *prescribed.INPUTS)
+    inputs = (*regime.INPUTS, *uncertainty_inputs.INPUTS, *prescribed.INPUTS)
     template_name = "esg"
     templates = (
         Template("esg", (name, financial.NAME), upgrade=_TO_ECONOMY),
         Template("vba", (name, financial.NAME), _as_published, _TO_ECONOMY),
     )
-    form_inputs = regime.INPUTS
+    form_inputs = (*regime.INPUTS, *uncertainty_inputs.INPUTS)
+    fit_inputs = targets.INPUTS
     fixed_inputs = (regime.INDICES,)
     report = RegimeReport
     sample = Sample(sample_history)
@@ -59,17 +63,21 @@ class Regime(Family):
     kept_names = frozenset[str]()
     trial_fits = ({METHOD.name: BENCHMARK}, {METHOD.name: JOINT})
 
-    read_model = staticmethod(regime.read_model)
+    read_model = staticmethod(uncertainty_inputs.read_model)
     labels_of = staticmethod(regime.labels_of)
     default_inputs = staticmethod(defaults.paper_inputs)
     empty_inputs = staticmethod(defaults.empty_inputs)
     form = staticmethod(one_page_input)
     restored = staticmethod(restored)
     calibrate = staticmethod(calibrate)
+    as_fit_inputs = staticmethod(given_targets)
     check = staticmethod(check)
 
     def prescribed(self, values: ByName) -> list[str]:
         return prescribed.names_of_those_given(values, equity_returns=prescribed.EQUITY_RETURNS)
+
+    def input_pages(self, values: ByName) -> list[Page]:
+        return [targets_page(values)]
 
     def series_names(self, source: Source) -> list[str]:
         return [*filter(None, regime.index_names(Reader(source)))]
@@ -78,10 +86,12 @@ class Regime(Family):
         return lower_and_higher(regime.MEANS, regime.VOLATILITIES)
 
     def input_groups(self) -> Groups:
-        return {"The regime model": [f for f in regime.INPUTS if f not in regime.CORRELATIONS[1:]]}
+        return {
+            "The regime model": [f for f in self.form_inputs if f not in regime.CORRELATIONS[1:]]
+        }
 
     def choice_groups(self) -> Groups:
-        return {"Calibration": fields_of(GROUPS)}
+        return {"Calibration": fields_of(GROUPS), "Targets": targets.INPUTS}
 
 
 FAMILY = Regime()

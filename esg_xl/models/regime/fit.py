@@ -1,5 +1,6 @@
 """Fitting the regime model to history by maximum likelihood."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,13 +8,20 @@ import numpy as np
 from esg_xl.arrays import Floats, Integers
 from esg_xl.errors import InputError, counted, refusal
 from esg_xl.history.log_returns import Returns
-from esg_xl.models.regime import em, estimates, fit_limits
+from esg_xl.models.regime import em, estimates, fit_limits, targeting
+from esg_xl.models.regime.constrained import Units
 from esg_xl.models.regime.estimates import Estimates
 from esg_xl.models.regime.inputs import MOST_INDICES, STANDARD, VBA, VBA_WARNING
 from esg_xl.models.regime.search import Attempt, search
+from esg_xl.models.regime.targeting import Targeted
+from esg_xl.models.regime.targets import Target
 
 BENCHMARK, JOINT = "benchmark", "joint"
 _MOMENT_ITERATIONS = 100_000
+_CHAIN_DIFFERS = {
+    BENCHMARK: "The benchmark method puts {}. The joint method doesn't have this fault.",
+    JOINT: "The fit puts {}. Use fewer regimes, or type long-run means on the Targets sheet.",
+}
 _ONE_IS_BETTER = "By BIC one regime fits this history better"
 
 
@@ -32,11 +40,20 @@ class Fit:
     filtered: Floats  # [period, regime]
     smoothed: Floats  # [period, regime]
     regime_counts: Integers  # periods in which each regime has the highest filtered probability
+    counts: Floats  # [regime, index]: the returns that the estimates rest on
     warnings: tuple[str, ...]
+    targeted: Targeted | None = None
 
     @property
     def regimes(self) -> int:
         return len(self.regime_counts)
+
+    @property
+    def in_a_step(self) -> tuple[Floats, Floats]:
+        """[regime, index]: the means and the deviations of one period's log return."""
+        per_year, found = self.returns.steps_per_year, self.estimates
+        growth = per_year if self.scaling == VBA else per_year**0.5
+        return found.means / per_year, found.volatilities / growth
 
     @property
     def aic(self) -> float:
@@ -48,7 +65,11 @@ class Fit:
 
 
 def fit(
-    returns: Returns, regimes: int = 2, method: str = BENCHMARK, scaling: str = STANDARD
+    returns: Returns,
+    regimes: int = 2,
+    method: str = BENCHMARK,
+    scaling: str = STANDARD,
+    targets: Sequence[Target] = (),
 ) -> Fit:
     """Fit the model, or raise InputError with the reason that this history can't support it."""
     count, per_year = len(returns.names), returns.steps_per_year
@@ -56,6 +77,8 @@ def fit(
         raise refusal("History", f"found {count} series. Choose {MOST_INDICES} or fewer.")
     if scaling == VBA and per_year != 12:
         raise refusal("History", f"vba scaling needs monthly returns, not {per_year} a year.")
+    if scaling == VBA and targets:
+        raise refusal(targets[0].where, f"targets can't be met with {VBA} scaling. Use {STANDARD}.")
     leaders = count if method == JOINT else 1
     warnings = [VBA_WARNING] if scaling == VBA else []
     if leaders < count:
@@ -66,17 +89,30 @@ def fit(
     centre, spread = np.nanmean(returns.values, axis=0), np.nanstd(returns.values, axis=0)
     y = (returns.values - centre) / spread
     sample = em.group(y[:, :leaders])
-    best = _best(returns.first(leaders), sample, regimes, warnings)
-    found = Estimates.of(best.parameters)
-    errors = _standard_errors(found, sample, best, warnings)
+    free, borrowed = _best_or_shrunk(returns.first(leaders), sample, regimes, warnings)
+    found = unmoved = Estimates.of(free.parameters)
+    errors = _standard_errors(found, sample, free, borrowed, warnings)
 
     observed = ~np.isnan(sample.y).all(axis=1, keepdims=True)
-    classes = np.eye(regimes)[best.posterior.filtered.argmax(axis=1)] * observed
-    weights = best.posterior.smoothed
+    classes = np.eye(regimes)[free.posterior.filtered.argmax(axis=1)] * observed
+    weights = free.posterior.smoothed
     if leaders < count:
         weights = classes
-        found, errors = _add_followers(returns, y, classes, found, errors, warnings)
+        unmoved, errors = _add_followers(returns, y, classes, found, errors, warnings)
     warnings += fit_limits.sparse_regimes(returns, weights)
+    counts = np.maximum(weights.T @ ~np.isnan(y), borrowed)
+    counts[:, :leaders] = np.maximum(free.posterior.smoothed.T @ ~np.isnan(sample.y), borrowed)
+
+    best, found, targeted = free, unmoved, None
+    if targets:
+        units = Units(centre, spread, per_year)
+        best = targeting.move_leaders(free, sample, targets, units)
+        found, lost = Estimates.of(best.parameters), free.log_likelihood - best.log_likelihood
+        if leaders < count:
+            found = _led_by(unmoved, found)
+            lost += targeting.move_followers(found, counts, targets, units)
+        targeted = Targeted.of(targets, unmoved, found, units, lost)
+        warnings += targeted.doubts()
 
     def annual(values: Estimates, offset: Floats | float) -> Estimates:
         growth = per_year if scaling == VBA else np.sqrt(per_year)
@@ -84,8 +120,10 @@ def fit(
         return replace(values, means=means, volatilities=growth * spread * values.volatilities)
 
     yearly = annual(found, centre)
-    if leaders < count:
-        warnings += fit_limits.long_run_gaps(returns, yearly, classes, scaling == VBA)
+    if count > 1 and not (targets and method == JOINT):
+        judged = set(range(method != JOINT, count)) - {each.series for each in targets}
+        why = _CHAIN_DIFFERS[method]
+        warnings += fit_limits.long_run_gaps(returns, yearly, weights, scaling == VBA, judged, why)
     jacobian = (~np.isnan(sample.y)).sum(axis=0) @ np.log(spread[:leaders])
     return Fit(
         returns=returns,
@@ -99,7 +137,9 @@ def fit(
         filtered=best.posterior.filtered,
         smoothed=best.posterior.smoothed,
         regime_counts=classes.sum(axis=0).astype(np.int64),
+        counts=counts,
         warnings=tuple(warnings),
+        targeted=targeted,
     )
 
 
@@ -116,6 +156,30 @@ def _span_of_first(returns: Returns, warnings: list[str]) -> Returns:
 
 def _bic(log_likelihood: float, parameters: int, observations: int) -> float:
     return float(parameters * np.log(observations) - 2 * log_likelihood)
+
+
+def _best_or_shrunk(
+    returns: Returns, sample: em.Sample, regimes: int, warnings: list[str]
+) -> tuple[Attempt, int]:
+    """The best fit, and the number of returns to which any thin regime was made up."""
+    try:
+        return _best(returns, sample, regimes, warnings), 0
+    except InputError:
+        if regimes == 1 or len(returns.names) == 1:
+            raise
+        enough = 2 * int(fit_limits.needed_in_a_regime(sample.y, invertible=True).max())
+        (mean,), (covariance,), _ = _best(returns, sample, 1, []).parameters
+        found = search(sample, regimes, _is_filled, em.Shrinkage(mean, covariance, float(enough)))
+        best = next((each for each in found.finalists if each.outcome == em.CONVERGED), None)
+        if best is None:
+            raise
+    warnings += fit_limits.shrunk_regimes(returns, best.posterior.smoothed, enough)
+    return best, enough
+
+
+def _is_filled(attempt: Attempt) -> bool:
+    fewest = attempt.posterior.smoothed.sum(axis=0).min().round()
+    return attempt.outcome != em.COLLAPSED and bool(fewest >= fit_limits.FEWEST_IN_A_REGIME)
 
 
 def _best(returns: Returns, sample: em.Sample, regimes: int, warnings: list[str]) -> Attempt:
@@ -190,10 +254,12 @@ def _explain(returns: Returns, attempt: Attempt, needed: Integers) -> InputError
 
 
 def _standard_errors(
-    found: Estimates, sample: em.Sample, best: Attempt, warnings: list[str]
+    found: Estimates, sample: em.Sample, best: Attempt, borrowed: int, warnings: list[str]
 ) -> Estimates:
     smoothed = best.posterior.smoothed
-    simple = estimates.errors_given_regimes(found, sample.y, smoothed)
+    simple = estimates.errors_given_regimes(found, sample.y, smoothed, borrowed)
+    if borrowed:  # the fit is then not at a peak of the likelihood
+        return simple
     if estimates.count_parameters(*found.means.shape) > estimates.MOST_PARAMETERS_FOR_CURVATURE:
         warnings.append(
             "With this many parameters the standard errors take the regimes as known, so they "
@@ -230,10 +296,14 @@ def _add_followers(
     means, covariances = (np.array(part) for part in zip(*moments, strict=True))
     found = Estimates.of(em.Parameters(means, covariances, leader.transitions))
     errors = estimates.errors_given_regimes(found, y, classes)
-    for whole, first in ((found, leader), (errors, leader_errors)):
-        whole.means[:, :1], whole.volatilities[:, :1] = first.means, first.volatilities
-        whole.transitions[:] = first.transitions
-    return found, errors
+    return _led_by(found, leader), _led_by(errors, leader_errors)
+
+
+def _led_by(whole: Estimates, first: Estimates) -> Estimates:
+    """The estimates of every index, with these for the first and for the chain."""
+    means = np.c_[first.means, whole.means[:, 1:]]
+    volatilities = np.c_[first.volatilities, whole.volatilities[:, 1:]]
+    return Estimates(means, volatilities, whole.correlations, first.transitions)
 
 
 def _moments(returns: Returns, y: Floats, regime: int) -> tuple[Floats, Floats]:

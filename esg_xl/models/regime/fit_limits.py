@@ -1,11 +1,12 @@
 """Whether a history holds enough to fit. It is refused or questioned here, in the user's terms."""
 
+from collections.abc import Collection
 from itertools import groupby
 
 import numpy as np
 
 from esg_xl.arrays import Floats, Integers
-from esg_xl.errors import InputError, Problem
+from esg_xl.errors import InputError, Problem, listed
 from esg_xl.history.log_returns import Returns
 from esg_xl.models.regime.estimates import Estimates, count_parameters
 from esg_xl.stochastic.markov import steady_state
@@ -125,13 +126,36 @@ def sparse_regimes(returns: Returns, weights: Floats) -> list[str]:
     return warnings
 
 
-def long_run_gaps(
-    returns: Returns, annual: Estimates, classes: Floats, times_12: bool
-) -> list[str]:
-    """Warn where the benchmark method's scenarios won't average what the history did.
+def shrunk_regimes(returns: Returns, weights: Floats, enough: int) -> list[str]:
+    """Warnings about the regimes that were made up to `enough` returns from the pool."""
+    own = weights.T @ ~np.isnan(returns.values)
+    thin = [
+        f"regime {regime} has {counts.min():.0f} of "
+        + listed([returns.names[i] for i in np.flatnonzero(counts < enough)], 3)
+        for regime, counts in enumerate(own, 1)
+        if counts.min() < enough
+    ]
+    how = (
+        f"Some regimes have too few returns for a covariance of their own: {'; '.join(thin)}. Each "
+        f"was shrunk toward the pooled covariance, as if the pool made its returns up to {enough}. "
+    )
+    return [
+        how * bool(thin) + "The standard errors take the regimes as known, so they are too small."
+    ]
 
-    The other series are measured over the periods classed in each regime, but simulated with the
-    first series' chain, which may spend quite another share of its time there.
+
+def long_run_gaps(
+    returns: Returns,
+    annual: Estimates,
+    classes: Floats,
+    times_12: bool,
+    judged: Collection[int],
+    why: str,
+) -> list[str]:
+    """Warn where the scenarios of the `judged` series won't average what the history did.
+
+    They are measured over the periods classed in each regime, but simulated with a chain that may
+    spend quite another share of its time there. `why` has a place for those shares.
     """
     classed, steady = classes.sum(axis=0) / classes.sum(), steady_state(annual.transitions)
     assert steady is not None  # no fitted transition is exactly zero
@@ -148,15 +172,16 @@ def long_run_gaps(
         f"{returns.names[i]} gets a mean of {means[1, i]:.1%} (history {means[0, i]:.1%}) and a "
         f"volatility of {volatilities[1, i]:.1%} ({volatilities[0, i]:.1%})"
         for i in np.argsort(-np.ptp(means, axis=0), kind="stable")
-        if i and apart[i]
+        if i in judged and apart[i]
     ]
     if not gaps:
         return []
     if len(gaps) > 4:
         gaps[3:] = [f"and {len(gaps) - 3} more differ by less"]
     worst = int(np.abs(steady - classed).argmax())
-    return [
-        f"In the long run the scenarios will differ from the history: {'; '.join(gaps)}. The "
-        f"benchmark method puts {classed[worst]:.0%} of the periods in regime {worst + 1}, but its "
-        f"chain spends {steady[worst]:.0%} there. The joint method doesn't have this fault."
-    ]
+    apart_by = (
+        f"{classed[worst]:.0%} of the periods in regime {worst + 1}, but its chain spends "
+        f"{steady[worst]:.0%} there"
+    )
+    found = f"In the long run the scenarios will differ from the history: {'; '.join(gaps)}."
+    return [f"{found} {why.format(apart_by)}"]

@@ -8,9 +8,10 @@ import numpy as np
 from esg_xl.errors import Problem
 from esg_xl.inputs.fields import Choice, Input, Whole, as_typed
 from esg_xl.inputs.reader import Reader
-from esg_xl.inputs.sources import Area, Values
+from esg_xl.inputs.sources import Area, Values, padded
 from esg_xl.models.regime import defaults, inputs
 from esg_xl.models.regime.fit import BENCHMARK, JOINT, Fit
+from esg_xl.models.regime.uncertainty_inputs import FITTED_YEARS, UNCERTAINTY
 from esg_xl.models.tables import read_correlation
 from esg_xl.runs.settings import BASIS, FITTED_STEPS_PER_YEAR, STEPS_PER_YEAR
 
@@ -56,6 +57,7 @@ def fitted_inputs(fit: Fit, before: Reader, basis: str, warnings: list[str]) -> 
         STEPS_PER_YEAR.name: 1 if fit.scaling == inputs.VBA else per_year,
         inputs.START_REGIME.name: before.scalar(inputs.START_REGIME),
         inputs.TIMING.name: before.scalar(inputs.TIMING),
+        UNCERTAINTY.name: before.scalar(UNCERTAINTY),
         FITTED_STEPS_PER_YEAR.name: per_year,
         inputs.SCALING.name: fit.scaling,
         BASIS.name: basis,
@@ -73,6 +75,8 @@ def fitted_inputs(fit: Fit, before: Reader, basis: str, warnings: list[str]) -> 
     if fit.regimes == 2:
         _keep_later_regimes(values, before, warnings)
     start, count = values[inputs.START_REGIME.name], len(values[inputs.REGIME_NAMES.name])
+    years = np.maximum(fit.counts.T / per_year, 0.01).round(3).tolist()
+    values[FITTED_YEARS.name] = [padded(row, count) for row in years]
     if isinstance(start, int) and start > count:
         values[inputs.START_REGIME.name] = 1
         warnings.append(f"There is no regime {start} now, so scenarios start in regime 1.")

@@ -183,7 +183,7 @@ def labels_of(field: Input[object], values: ByName) -> Labels:
     indices, regimes = (tuple(values.get(f.name, ())) for f in (INDICES, REGIME_NAMES))
     if len(set(regimes)) < len(regimes):
         regimes = tuple(f"{name} {number}" for number, name in enumerate(regimes, 1))
-    if field in (MEANS, VOLATILITIES):
+    if field.shape == MEANS.shape:
         return Labels(indices, regimes)
     if field in CORRELATIONS:
         return Labels(indices, indices)

@@ -1,6 +1,5 @@
 """The regime-switching lognormal model (Hardy, 2001; Lee, Kumar and Jiang, 2020)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,6 +7,8 @@ import numpy as np
 
 from esg_xl.arrays import Floats, States
 from esg_xl.models.prescribed import EquityReturns
+from esg_xl.models.regime.log_wealth import LogWealth
+from esg_xl.models.regime.uncertainty import StepParameters, Uncertainty
 from esg_xl.runs.model import Block, Meaning, Timeline
 from esg_xl.stochastic import markov
 from esg_xl.stochastic.compiled import kernel
@@ -34,6 +35,7 @@ class RegimeModel:
     steps_per_year: int
     moves_first: bool = True  # otherwise step 1 stays in the starting regime
     equity_returns: EquityReturns = field(default_factory=EquityReturns)
+    uncertainty: Uncertainty | None = None
 
     first_period = 1
 
@@ -54,32 +56,43 @@ class RegimeModel:
 
     def simulate(self, draws: Draws, timeline: Timeline) -> Block:
         uniforms = draws.uniforms(self.drivers, range(1, timeline.steps + 1))
-        start_draws = draws.uniforms(1, range(1)).ravel()
-        return self.from_uniforms(draws.scenarios, start_draws, uniforms, timeline)
+        return self.from_uniforms(draws, draws.uniforms(1, range(1)).ravel(), uniforms, timeline)
 
     def from_uniforms(
-        self, scenarios: Sequence[int], start_draws: Floats, uniforms: Floats, timeline: Timeline
+        self, draws: Draws, start_draws: Floats, uniforms: Floats, timeline: Timeline
     ) -> Block:
-        states, span = self.states(start_draws, uniforms[0])[1], timeline.steps_per_period
-        returns = self.returns(to_normals(uniforms[1:]), states, timeline)
-        return Block(scenarios, states[None, :, span - 1 :: span] + np.int8(1), returns)
+        own, span = self.parameters(draws), timeline.steps_per_period
+        states = self.states(own, start_draws, uniforms[0])[1]
+        returns = self.returns(own, to_normals(uniforms[1:]), states, timeline)
+        return Block(draws.scenarios, states[None, :, span - 1 :: span] + np.int8(1), returns)
 
-    def states(self, start_draws: Floats, draws: Floats) -> tuple[States, States]:
+    def parameters(self, draws: Draws) -> StepParameters:
+        """Those that all scenarios share, or else each one's own."""
+        return self.uncertainty.draw(self._fitted, draws) if self.uncertainty else self._fitted
+
+    def states(
+        self, own: StepParameters, start_draws: Floats, draws: Floats
+    ) -> tuple[States, States]:
         """Regimes from 0: at the start[scenario], and of each step's returns[scenario, step]."""
-        path = markov.walk(*self._thresholds, start_draws, draws)
+        moves, start = markov.thresholds(own.transitions), markov.thresholds(self.start)
+        path = markov.walk(moves, start, start_draws, draws)
         return path[:, 0], np.ascontiguousarray(path[:, 1:] if self.moves_first else path[:, :-1])
 
     def returns(
-        self, z: Floats, states: States, timeline: Timeline, added: Floats | None = None
+        self,
+        own: StepParameters,
+        z: Floats,
+        states: States,
+        timeline: Timeline,
+        added: Floats | None = None,
     ) -> Floats:
         """[index, scenario, period], from normals z[index, scenario, step].
 
         Every return that isn't prescribed gets `added`[scenario, period].
         """
         count, span = len(self.series), timeline.steps_per_period
-        returns = _period_returns(
-            z.reshape(count, -1), states.ravel(), span, *self._step_parameters
-        )
+        stride = len(self.regimes) * bool(self.uncertainty)
+        returns = _period_returns(z.reshape(count, -1), states, span, stride, *own[:2])
         returns = returns.reshape(count, -1, timeline.periods)
         if added is not None:
             returns += added
@@ -94,31 +107,41 @@ class RegimeModel:
         path = markov.distributions(self.transitions, self.start, steps)
         return path[1:] if self.moves_first else path[:-1]
 
-    @cached_property
-    def _thresholds(self) -> tuple[Floats, Floats]:
-        return markov.thresholds(self.transitions), markov.thresholds(self.start)
+    def log_wealth(self, index: int, steps: int) -> LogWealth | None:
+        """The exact law of an index's log return over the first steps, with nothing prescribed."""
+        deviations = self.annual_volatilities[:, index] / np.sqrt(self.steps_per_year)
+        first = self.regime_probabilities(1)[0]
+        return LogWealth.of(
+            self._fitted.means[:, index], deviations, self.transitions, first, steps
+        )
 
     @cached_property
-    def _step_parameters(self) -> tuple[Floats, Floats]:
+    def _fitted(self) -> StepParameters:
         deviations = self.annual_volatilities / np.sqrt(self.steps_per_year)
         factors = np.array([factor(matrix) for matrix in self.correlations])
         means = np.ascontiguousarray(self.annual_means / self.steps_per_year)
-        return means, np.ascontiguousarray(deviations[:, :, None] * factors)
+        scaled = np.ascontiguousarray(deviations[:, :, None] * factors)
+        return StepParameters(means, scaled, self.transitions)
 
 
 @kernel
-def _period_returns(z: Floats, states: States, span: int, means: Floats, factors: Floats) -> Floats:
+def _period_returns(
+    z: Floats, paths: States, span: int, stride: int, means: Floats, factors: Floats
+) -> Floats:
     """[index, period]: the sum of means[state] + factors[state] @ z over each `span` steps.
 
     The model is linear, so a stretch of steps in one regime adds up its normals z[index, step]
-    first, and needs the factor only once.
+    first, and needs the factor only once. Each scenario's parameters are `stride` rows after those
+    of the one before.
     """
+    states, periods = paths.ravel(), paths.shape[1] // span
     returns = np.zeros((z.shape[0], states.size // span))
     totals = np.empty(z.shape[0])
     for period in range(returns.shape[1]):
         first, stop = np.uint64(period * span), np.uint64((period + 1) * span)
+        own = np.uint64(period // periods * stride if stride else 0)
         while first < stop:
-            regime, end = np.uint64(states[first]), first + np.uint64(1)
+            regime, end = own + np.uint64(states[first]), first + np.uint64(1)
             while end < stop and states[end] == states[first]:
                 end += np.uint64(1)
             for i in range(z.shape[0]):

@@ -6,6 +6,7 @@ from typing import Any
 from esg_xl.inputs.fields import Input
 from esg_xl.inputs.sources import padded
 from esg_xl.models.regime import inputs
+from esg_xl.models.regime.uncertainty_inputs import FITTED_YEARS, UNCERTAINTY
 from esg_xl.runs import settings
 
 
@@ -28,6 +29,8 @@ def restored(rows: Mapping[str, list[list[object]]]) -> dict[str, Any] | None:
         values[field.name] = [padded(line, width) for line in rows[field.name]]
         if not 0 < height == len(values[field.name]) or regimes > inputs.MOST_REGIMES:
             return None
+    values[UNCERTAINTY.name] = (rows[UNCERTAINTY.name] or [[UNCERTAINTY.default]])[0][0]
+    values[FITTED_YEARS.name] = [padded(line, regimes) for line in rows[FITTED_YEARS.name]]
     if frequency := rows[settings.OUTPUT_FREQUENCY.name]:
         values[settings.OUTPUT_FREQUENCY.name] = frequency[0][0]
     return values

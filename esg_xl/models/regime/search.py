@@ -36,16 +36,21 @@ class Search:
     starts: int
 
 
-def search(sample: em.Sample, regimes: int, is_usable: Callable[[Attempt], bool]) -> Search:
+def search(
+    sample: em.Sample,
+    regimes: int,
+    is_usable: Callable[[Attempt], bool],
+    pool: em.Shrinkage = em.NO_SHRINKAGE,
+) -> Search:
     """Climb roughly from every start, then finish the best few."""
     periods = len(sample.y)
 
     def rough(labels: Integers) -> Attempt:
         start = _from_labels(sample, labels, regimes)
-        return _climb(sample, start, _ROUGH * periods, _ROUGH_ITERATIONS)
+        return _climb(sample, start, _ROUGH * periods, _ROUGH_ITERATIONS, pool)
 
-    with ThreadPoolExecutor() as pool:
-        attempts = list(pool.map(rough, _labellings(sample.y, regimes)))
+    with ThreadPoolExecutor() as threads:
+        attempts = list(threads.map(rough, _labellings(sample.y, regimes)))
     attempts.sort(key=lambda attempt: -np.nan_to_num(attempt.log_likelihood, nan=-np.inf))
     finalists: list[Attempt] = []
     set_aside: list[Attempt] = []
@@ -53,19 +58,26 @@ def search(sample: em.Sample, regimes: int, is_usable: Callable[[Attempt], bool]
         if not is_usable(attempt):
             set_aside.append(attempt)
         elif len(finalists) < _FINALISTS:
-            attempt = _climb(sample, attempt.parameters, _FINAL * periods, _FINAL_ITERATIONS)
+            attempt = _climb(sample, attempt.parameters, _FINAL * periods, _FINAL_ITERATIONS, pool)
             (finalists if is_usable(attempt) else set_aside).append(attempt)
     finalists.sort(key=lambda attempt: -attempt.log_likelihood)
     return Search(finalists, set_aside, len(attempts))
 
 
-def _climb(sample: em.Sample, start: em.Parameters, tolerance: float, iterations: int) -> Attempt:
-    outcome, at = em.climb(sample, start, tolerance, iterations)
-    order = np.argsort(start.covariances[:, 0, 0], kind="stable")
+def _climb(
+    sample: em.Sample, start: em.Parameters, tolerance: float, iterations: int, pool: em.Shrinkage
+) -> Attempt:
+    outcome, at = em.climb(sample, start, tolerance, iterations, pool)
+    return calmest_first(outcome, start, at)
+
+
+def calmest_first(outcome: int, found: em.Parameters, at: em.Posterior) -> Attempt:
+    """An attempt, with its regimes in the order of the first series' volatility."""
+    order = np.argsort(found.covariances[:, 0, 0], kind="stable")
     square = np.ix_(order, order)
     return Attempt(
         outcome,
-        em.Parameters(start.means[order], start.covariances[order], start.transitions[square]),
+        em.Parameters(found.means[order], found.covariances[order], found.transitions[square]),
         em.Posterior(
             at.log_likelihood, at.filtered[:, order], at.smoothed[:, order], at.slopes[square]
         ),

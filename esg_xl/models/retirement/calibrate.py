@@ -26,6 +26,7 @@ from esg_xl.models.retirement.prices import TRADING_DAYS, Prices
 from esg_xl.models.retirement.sheets import calibration as sheets
 from esg_xl.models.retirement.sheets.crashes import crashes_page
 from esg_xl.models.retirement.switching import Switching
+from esg_xl.models.retirement.thinning import kept_share
 from esg_xl.pages.page import Page
 from esg_xl.runs.model import MONTHLY, Timeline
 from esg_xl.runs.settings import BASIS
@@ -58,7 +59,17 @@ def calibrate(calibration: Calibration) -> Fitted:
             "in this history, which overstates the risk. Add an index, and name it with "
             f"{how_to_set(fit_choices.MARKET)}."
         )
-    if not (market and market.process):
+    is_matched = values[inputs.CRASH_RATE.name] == inputs.MATCHED
+    if market and market.process:
+        values[inputs.KEPT_SHARE.name] = share = kept_share(
+            market, told.warnings if is_matched else []
+        )
+        if is_matched:
+            told.notes.append(
+                f"{share:.0%} of the counted crashes are kept, so that {market.index.name} has its "
+                "history's volatility."
+            )
+    else:
         told.notes.append("The crashes on One Page Input are as they were.")
     told.warnings.extend(_overruled(Reader(source), values, market, securities))
     first, last = min(p.days[0] for p in histories), max(p.days[-1] for p in histories)
@@ -72,7 +83,7 @@ def calibrate(calibration: Calibration) -> Fitted:
     ratings = under_names(names, values[inputs.HOLDINGS.name], values[inputs.RATING.name])
     models = [_alone(each, ratings.get(each.prices.name), values) for each in securities]
     risks = [model.long_run_volatility(0) for model in models]
-    told.warnings.extend(_riskier(securities, risks))
+    told.warnings.extend(_riskier(securities, risks, is_matched))
 
     def pages(shown: ByName) -> list[Page]:
         bands = [*map(_band, securities[: sheets.CHARTED], models)]
@@ -83,6 +94,10 @@ def calibrate(calibration: Calibration) -> Fitted:
         ]
 
     figures = _figures(securities, risks, correlations, market, switching)
+    figures |= {
+        "crash_rate": values[inputs.CRASH_RATE.name],
+        "crash_share_kept": values[inputs.KEPT_SHARE.name],
+    }
     return calibration.finish(basis, figures, pages)
 
 
@@ -137,7 +152,7 @@ def _alone(security: Security, rating: str | None, values: dict[str, Any]) -> Re
     return model
 
 
-def _riskier(securities: Sequence[Security], risks: Sequence[float]) -> list[str]:
+def _riskier(securities: Sequence[Security], risks: Sequence[float], is_matched: bool) -> list[str]:
     found = [
         f"{each.prices.name} {risk:.0%} against {each.volatility:.0%}"
         for each, risk in zip(securities, risks, strict=True)
@@ -145,10 +160,14 @@ def _riskier(securities: Sequence[Security], risks: Sequence[float]) -> list[str
     ]
     if not found:
         return []
+    fix = (
+        "lower the calm volatility or the crash loss"
+        if is_matched
+        else f'set "{inputs.CRASH_RATE.label}" to matched'
+    )
     return [
         f"Over the years, the model is more volatile than history's days were: {listed(found, 5)}. "
-        "Its calm days swing freely, and crashes come on top. For less, lower the calm volatility "
-        "or the crash loss."
+        f"Its calm days swing freely, and crashes come on top. For less, {fix}."
     ]
 
 

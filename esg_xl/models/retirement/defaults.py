@@ -36,8 +36,16 @@ def as_holdings(rows: Sequence[Sequence[object]]) -> dict[str, Any]:
 def example_inputs() -> dict[str, Any]:
     return {
         BASIS.name: "Made-up securities, with the crashes of Zhu (2023)",
-        **{field.name: field.default for field in (*inputs.PLAN, *inputs.RISK, *inputs.CRASH)},
+        **{
+            field.name: field.default
+            for field in (*inputs.PLAN, *inputs.RISK, *inputs.CRASH, *inputs.THINNING)
+        },
         **as_holdings(_HELD),
         **as_columns(inputs.FITTED, _FITTED),
         inputs.CORRELATIONS.name: [[1, -0.1, 0.5], [-0.1, 1, -0.05], [0.5, -0.05, 1]],
     }
+
+
+def matched_crashes() -> dict[str, Any]:
+    """What a new workbook has. Its sample history was made with every crash kept."""
+    return {inputs.CRASH_RATE.name: inputs.MATCHED, inputs.KEPT_SHARE.name: 1.0}

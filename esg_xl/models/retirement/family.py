@@ -19,6 +19,7 @@ from esg_xl.models.retirement.report import RetirementReport
 from esg_xl.models.retirement.sample import sample_history
 from esg_xl.models.retirement.sheets.calibration import GROUPS
 from esg_xl.models.retirement.sheets.one_page_input import one_page_input
+from esg_xl.models.template import Template
 from esg_xl.runs import settings
 from esg_xl.runs.run import Labels, Run
 
@@ -30,11 +31,13 @@ class Retirement(Family):
 
     name = retirement.NAME
     inputs = retirement.INPUTS
+    templates = (Template(name, (name,), defaults.matched_crashes),)
     fixed_inputs = (retirement.HOLDINGS, retirement.KINDS, retirement.SECURITIES, *retirement.RISK)
     report = RetirementReport
     sample = Sample(sample_history, is_slow=True)  # it needs kernels that no other model does
     fit_choices = GROUPS
-    kept_by_fit = (*retirement.PLAN, *retirement.RISK, *retirement.CRASH)
+    kept_by_fit = (*retirement.PLAN, *retirement.RISK, *retirement.CRASH, retirement.KEPT_SHARE)
+    fit_inputs = (retirement.CRASH_RATE,)
 
     read_model = staticmethod(reading.read_model)
     form = staticmethod(one_page_input)

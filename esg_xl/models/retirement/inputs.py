@@ -130,6 +130,28 @@ SHAPE = Input(
     default=0.664,
 )
 
+MATCHED, COUNTED = "matched", "counted"
+CRASH_RATE = Input(
+    "esg_crash_rate",
+    "Crash rate",
+    Choice((MATCHED, COUNTED)),
+    "counted brings crashes as often as history did, on top of the falls that calm days make "
+    "themselves. matched keeps only a share of them, so that the market has its history's "
+    "volatility.",
+    unit=f"or {COUNTED}",
+    default=COUNTED,
+    dispensable=True,
+)
+KEPT_SHARE = Input(
+    "esg_crash_share_kept",
+    "Share kept",
+    Number(0.001, 1, True),
+    "The share of the counted rate of crashes that matched keeps. Calibrate sets it.",
+    unit=f"if {MATCHED}",
+    optional=True,
+    dispensable=True,
+)
+
 
 def _held(name: str, label: str, kind: Kind[Any], text: str) -> Input[Any]:
     return Input(f"esg_{name}", label, kind, text, optional=True, shape="a row a holding")
@@ -250,7 +272,8 @@ PLAN: tuple[Input[Any], ...] = (
 )
 RISK: tuple[Input[Any], ...] = RISK_LEVEL, RISK_YEARS
 CRASH = WAIT, DURATION, LEAST, LARGEST, SHAPE
+THINNING: tuple[Input[Any], ...] = CRASH_RATE, KEPT_SHARE
 HELD = HOLDINGS, KINDS, RATING, AMOUNTS, SHARES, OWN_MEANS
 FITTED = SECURITIES, MEANS, VOLATILITIES, CRASH_LOSSES, *TAILS, JUMP_RATES, *JUMP_SIZES
-OWN: tuple[Input[object], ...] = (*PLAN, *RISK, *CRASH, *HELD, *FITTED, CORRELATIONS)
+OWN: tuple[Input[object], ...] = (*PLAN, *RISK, *CRASH, *THINNING, *HELD, *FITTED, CORRELATIONS)
 INPUTS = (BASIS, *OWN)

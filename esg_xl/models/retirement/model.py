@@ -102,27 +102,7 @@ class RetirementModel:
         return [law.multiple_for(h.crash_loss) if law else 0.0 for h in self.holdings]
 
     def long_run_volatility(self, j: int) -> float:
-        """A holding's volatility for a year, over many years, by the renewal-reward theorem."""
-        holding, crashes = self.holdings[j], self.crashes
-        daily = holding.volatility**2 / TRADING_DAYS
-        if jumps := holding.jumps:
-            chance = holding.jump_rate / TRADING_DAYS
-            daily += chance * (jumps.mean_square - chance * jumps.mean**2 - daily)
-        if crashes:
-            wait = crashes.calm_days
-            cycle = wait * daily + wait * (wait + 1) * self._lift(j) ** 2
-            cycle += self.multiples[j] ** 2 * crashes.declines.log_variance
-            daily = cycle / (wait + crashes.crash_days)
-        return math.sqrt(daily * TRADING_DAYS)
-
-    def _lift(self, j: int) -> float:
-        """What a calm day adds to make up for crashes, so that the overall mean is kept."""
-        if not (crashes := self.crashes):
-            return 0.0
-        lacking = (
-            self.holdings[j].mean / TRADING_DAYS - self.multiples[j] * crashes.daily_log_return
-        )
-        return lacking * crashes.crash_days / crashes.calm_days
+        return long_run_volatility(self.holdings[j], self.crashes)
 
     @cached_property
     def _lower(self) -> Floats:
@@ -137,7 +117,11 @@ class RetirementModel:
             if holding.is_cash:
                 returns[:, j] = holding.drift * grain
                 continue
-            terms = self.multiples[j], holding.drift + self._lift(j), holding.drift
+            terms = (
+                self.multiples[j],
+                holding.drift + _lift(holding, self.multiples[j], self.crashes),
+                holding.drift,
+            )
             _add_up(shocks.pop(0), falls, *terms, returns[0, j], returns[1, j])
         return returns
 
@@ -172,6 +156,28 @@ class RetirementModel:
             daily = np.log1p(-crashes.declines.quantile(sizes)) / length
             _spread(starts.cumsum(axis=1), daily, length, falls)
         return falls
+
+
+def long_run_volatility(holding: Holding, crashes: Crashes | None) -> float:
+    """A holding's volatility for a year, over many years, by the renewal-reward theorem."""
+    daily = holding.volatility**2 / TRADING_DAYS
+    if jumps := holding.jumps:
+        chance = holding.jump_rate / TRADING_DAYS
+        daily += chance * (jumps.mean_square - chance * jumps.mean**2 - daily)
+    if crashes:
+        wait, multiple = crashes.calm_days, crashes.declines.multiple_for(holding.crash_loss)
+        cycle = wait * daily + wait * (wait + 1) * _lift(holding, multiple, crashes) ** 2
+        cycle += multiple**2 * crashes.declines.log_variance
+        daily = cycle / (wait + crashes.crash_days)
+    return math.sqrt(daily * TRADING_DAYS)
+
+
+def _lift(holding: Holding, multiple: float, crashes: Crashes | None) -> float:
+    """What a calm day adds to make up for crashes, so that the overall mean is kept."""
+    if not crashes:
+        return 0.0
+    lacking = holding.mean / TRADING_DAYS - multiple * crashes.daily_log_return
+    return lacking * crashes.crash_days / crashes.calm_days
 
 
 def _geometric(uniforms: Floats, chance: float) -> Floats:

@@ -10,6 +10,7 @@ from esg_xl.errors import counted, listed
 from esg_xl.inputs.fields import Input
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.rows import Row, named, read_rows
+from esg_xl.inputs.sources import has
 from esg_xl.models import tables
 from esg_xl.models.retirement import inputs
 from esg_xl.models.retirement.crashes import Crashes, Declines
@@ -25,7 +26,7 @@ _HIGH_DECLINE, _FAR = 0.3, 0.1  # mean losses in a crash
 
 
 def read_model(reader: Reader) -> RetirementModel | None:
-    for field in (BASIS, *inputs.PLAN, *inputs.RISK, *inputs.CRASH):
+    for field in (BASIS, *inputs.PLAN, *inputs.RISK, *inputs.CRASH, *inputs.THINNING):
         reader.scalar(field)
     more = "Calibrate to as many securities, for a larger table."
     names = tables.read_names(reader, inputs.SECURITIES, inputs.CORRELATIONS, more)
@@ -137,6 +138,19 @@ def _crashes(reader: Reader) -> Crashes:
         reader.refuse(
             inputs.LARGEST, f"found {largest:.0%}. Enter more than the threshold, {least:.0%}."
         )
+    rate, share = (reader.values[field.name] for field in inputs.THINNING)
+    if rate == inputs.COUNTED:
+        upgrade = "" if has(reader.source, inputs.CRASH_RATE.name) else "Click New > Upgrade. "
+        reader.warn(
+            inputs.CRASH_RATE,
+            "crashes are counted twice, since calm days make falls of their own. That can "
+            f"overstate volatility by half. {upgrade}Set it to matched, and calibrate.",
+        )
+    elif share is None:
+        fix = f"Calibrate with a market index, or enter {inputs.KEPT_SHARE.kind.allowed}."
+        reader.refuse(inputs.KEPT_SHARE, f"found an empty cell, but the rate is matched. {fix}")
+    else:
+        wait /= share
     return Crashes(wait, duration, Declines(least, largest, shape))
 
 

@@ -286,7 +286,7 @@ def test_a_released_workbook_gains_the_inputs_in_place(excel, tmp_path, stored):
     excel.macro("EsgRun")
     assert [row[: len(rows[0])] for row in excel.get("output") if row[1]] == rows
     assert "doesn't use the stocks" in book.sheets["ModelInput"]["B3"].value
-    book.save(tmp_path / "saved.xlsx")
+    book.api.save_copy(tmp_path / "saved.xlsx")
     assert "cash" in esg_xl.simulate(tmp_path / "saved.xlsx")
     rules = openpyxl.load_workbook(tmp_path / "saved.xlsx")[
         excel.cells("model").sheet.name

@@ -125,7 +125,7 @@ def test_a_yield_with_no_pull_is_a_random_walk(esg):
         ),
         ("dividend yield", {"Y": [0.5] * 50}, "could be decimals or percent"),
         ("dividend yield", {"Y": [3] * 50}, "no random movement"),
-        ("financial", {"A": [1] * 9}, "Enter one of: regime, inflation, dividend yield"),
+        ("financial", {"A": [1] * 9}, "Enter one of: regime, economy, rates, inflation"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -5,6 +5,7 @@ from pytest import approx
 from scipy import optimize, stats
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
+import esg_xl
 from esg_xl import InputError
 from esg_xl.models.regime import search
 from esg_xl.models.regime.fit import fit
@@ -166,10 +167,8 @@ def changed(rows, column, value, series=2):
         (changed(slice(50, 80), 0, 0), "S1: 30 returns in a row are zero, from 50 to 79"),
         (changed(slice(50, 80), 1, 0), "S2: 30 returns in a row are zero"),
         (changed(slice(5, None), 1, np.nan), "S2: found 5 returns"),
-        (np.c_[np.r_[[0.01] * 100, [0.08] * 100] * log_returns(200, seed=3)[:, 0] * 20,
-               np.r_[log_returns(60)[:, 0], [np.nan] * 140]], "S2: regime 2 has only"),
     ],
-)  # fmt: skip
+)
 def test_a_history_that_cant_support_a_fit_is_refused_by_name(method, y, message):
     with pytest.raises(InputError, match=message):
         fit(as_returns(y), 2, method)
@@ -210,3 +209,29 @@ def test_a_fit_that_doesnt_converge_is_refused(monkeypatch):
 )
 def test_a_doubtful_fit_has_a_warning(y, message):
     assert message in " ".join(fit(as_returns(y)).warnings)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("regimes", [3, 4, 6])
+def test_joint_fits_as_many_regimes_of_the_real_indices_as_benchmark(seven_indices, regimes):
+    with pytest.warns(UserWarning) as caught:  # noqa: PT030
+        found = esg_xl.calibrate(seven_indices, method="joint", regimes=regimes, end="2020-01")
+    assert regimes == 4 or "shrunk toward the pooled" in str([each.message for each in caught])
+    assert found.log_likelihood > 5800  # two regimes have about 5,780
+    assert np.linalg.eigvalsh(found.figures["correlations"]).min() > 0
+
+
+def test_a_series_that_misses_a_regime_takes_its_pooled_regression():
+    y = log_returns(400, 2)
+    y[:60] = -0.03 + 4 * (y[:60] - y[:60].mean(axis=0))
+    y[60:] = np.random.default_rng(2).multivariate_normal(
+        [0.01] * 2, [[1e-4, 8e-5], [8e-5, 1e-4]], 340
+    )
+    y[:70, 1] = np.nan
+    with pytest.raises(InputError, match="S2: regime 2 has only"):
+        fit(as_returns(y), 2, "benchmark")
+    result = fit(as_returns(y), 2, "joint")
+    assert "shrunk toward the pooled" in " ".join(result.warnings)
+    slope, intercept = np.polyfit(*y[70:].T, 1)
+    first, second = result.estimates.means[1] / 12
+    assert second == approx(intercept + slope * first, abs=1e-3)  # a few periods are ambiguous

@@ -16,6 +16,7 @@ _GROUPS: Groups = {
     "Index returns": (inputs.WITH_CASH,),
     "The credit spread": (*inputs.SPREAD.values(),),
     "Which series Calibrate takes for what": inputs.ROLES,
+    "The error of the fit of the rates": inputs.LONG_RUN_ERRORS,
 }
 _NOT_CHOSEN = (
     f"Run is set to another model. For this one, set Model to {inputs.NAME} on One Page Input."
@@ -38,6 +39,7 @@ def economy_page(values: ByName) -> Page:
             role = Role.INPUT_TEXT if isinstance(field.kind, Text) else Role.INPUT
             page.setting(i, field, values.get(field.name), role)
         row += len(fields) + 2
+    bottom = row
 
     page.section(TOP, LEFT, 4, "Bond funds, besides cash", "funds", Hold.KEPT)
     for j, (field, shown) in enumerate(
@@ -64,5 +66,5 @@ def economy_page(values: ByName) -> Page:
         for i, label in enumerate(labels, row + 1):
             page.put(Area(i, LEFT), label, Role.LABEL)
         row = forms.table(page, row + 1, LEFT + 1, field, values, shown).corners[2] + 2
-    page.printed = Area(0, 0, row, len(page.widths))
+    page.printed = Area(0, 0, max(row, bottom), len(page.widths))
     return page

@@ -35,7 +35,12 @@ def estimates_of(found: FittedRates) -> list[Estimate]:
     levels = found.fit.data.inflation_mean, found.long_run_rate
     return [
         *zip(_LABELS, found.fit.estimates.tolist(), errors, strict=True),
-        *((field.label, level, None) for field, level in zip(LONG_RUN, levels, strict=True)),
+        *zip(
+            (f.label for f in LONG_RUN),
+            levels,
+            (e or None for e in found.long_run_errors()),
+            strict=False,
+        ),
     ]
 
 

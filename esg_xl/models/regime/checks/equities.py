@@ -12,10 +12,15 @@ from esg_xl.arrays import Floats
 from esg_xl.models.regime.checks import regimes, wealth
 from esg_xl.models.regime.checks.economies import Economies
 from esg_xl.models.regime.model import RegimeModel
+from esg_xl.models.regime.targets import POINTS
 from esg_xl.runs.model import Block
 from esg_xl.runs.run import Run
 
 STEERED = "These checks are of the same draws without your prescribed paths and floors."
+CERTAIN = (
+    "These checks are of the same draws with the fitted parameters. Your scenarios each draw their "
+    "own, and so spread wider."
+)
 _YARDSTICK = (
     "A yardstick, and no part of the verdict or claim of compliance. The points are for a US "
     "total-return index (C-3 Phase II, 2005), so a price index misses many of them."
@@ -29,7 +34,7 @@ class Equities:
         self._run = run
         self.tallies = [regimes.Tally(chain, independent_share(run)) for chain in chains]
         self._economies = Economies(chains[0], run.timeline.steps, tolerance)
-        self._grown = {y: list[Floats]() for y in wealth.POINTS if y <= run.timeline.years}
+        self._grown = {y: list[Floats]() for y in POINTS if y <= run.timeline.years}
 
     def add(self, block: Block, returns: Floats, are_logs: bool) -> None:
         """Take a block that starts with the chains' series, and returns[scenario, step]."""

@@ -28,7 +28,7 @@ from esg_xl.inputs.sources import has
 from esg_xl.models.prescribed import EquityReturns
 from esg_xl.models.regime import fitted_inputs, inputs
 from esg_xl.models.regime.checks import regimes, wealth
-from esg_xl.models.regime.checks.equities import STEERED, Equities, in_regimes
+from esg_xl.models.regime.checks.equities import CERTAIN, STEERED, Equities, in_regimes
 from esg_xl.models.regime.checks.history import History, by_regime
 from esg_xl.models.regime.fit import JOINT
 from esg_xl.models.regime.model import RegimeModel
@@ -48,14 +48,15 @@ def check(audit: Audit) -> Checked:
     history, why_not = history_of(model, audit)
     run = as_checked(audit.run)
     found = against_model(run, audit.blocks(run), audit.tolerance, history)
-    warnings = [STEERED] if model.equity_returns.by_year else []
+    warnings = [STEERED] * bool(model.equity_returns.by_year) + [CERTAIN] * bool(model.uncertainty)
     return replace(found, no_history=why_not, warnings=warnings)
 
 
 def as_checked(run: Run) -> Run:
-    """The same draws at every step, with nothing prescribed."""
+    """The same draws at every step, with nothing prescribed and no parameter drawn."""
     assert isinstance(run.model, RegimeModel)
-    return replace(unrounded(run), model=replace(run.model, equity_returns=EquityReturns()))
+    model = replace(run.model, equity_returns=EquityReturns(), uncertainty=None)
+    return replace(unrounded(run), model=model)
 
 
 def against_model(

@@ -13,6 +13,8 @@ from esg_xl.models.financial.block_history import BLOCKS, RATES_FIT
 from esg_xl.models.regime import fitted_inputs
 from esg_xl.models.regime.fit import BENCHMARK, Fit
 from esg_xl.models.regime.inputs import NAME
+from esg_xl.models.regime.targeting import Targeted
+from esg_xl.models.regime.targets import WEALTH
 from esg_xl.models.template import FIT_MODEL_NAME
 from esg_xl.pages.page import Chart, Hold, Page, Role, Shape, Trace
 from esg_xl.pages.styles import REGIME_COLOURS
@@ -60,6 +62,8 @@ def calibration_page(
         page.keep_together(row, len(labels) + 3)
         page.section(row, RIGHT, CHART_COLUMNS + 1, title, part)
         row = _estimates(page, row, labels, regimes, values, spread)
+    if fit.targeted:
+        row = _targets(page, row, fit.targeted)
     for k, regime in enumerate(regimes if len(names) > 1 else ()):
         page.keep_together(row, len(names) + 2)
         title = f"Correlations in {regime}, with standard errors above the diagonal"
@@ -113,6 +117,21 @@ def _estimates(
         page.put(Area(row + 3 + i, RIGHT), label, Role.LABEL)
         page.put_row(row + 3 + i, RIGHT + 1, pairs[i].tolist(), Role.COMPUTED, "0.00%")
     return row + 4 + len(labels)
+
+
+def _targets(page: Page, row: int, targeted: Targeted) -> int:
+    page.keep_together(row, len(targeted.outcomes) + 3)
+    page.section(row, RIGHT, CHART_COLUMNS + 1, "Targets, from a steady start", "targets")
+    page.put(Area(row + 1, RIGHT), targeted.summary, Role.NOTE)
+    page.put_row(row + 2, RIGHT + 3, ("Side", "Target", "Before", "After"), Role.HEADING)
+    for at, each in enumerate(targeted.outcomes, row + 3):
+        target = each.target
+        page.put(Area(at, RIGHT, 1, 3), target.label, Role.LABEL)
+        shown = "0.000" if target.figure == WEALTH else "0.00%"
+        figures = target.side, target.value, each.before, each.after
+        page.put_row(at, RIGHT + 3, figures, Role.COMPUTED, shown)
+        page.put(Area(at, RIGHT + 7), each.remark, Role.NOTE)
+    return row + 4 + len(targeted.outcomes)
 
 
 def _correlations(

@@ -13,6 +13,7 @@ from esg_xl.models.choice import choice_of
 from esg_xl.models.economy import inputs as economy
 from esg_xl.models.financial import inputs as financial
 from esg_xl.models.regime import inputs as model
+from esg_xl.models.regime.uncertainty_inputs import FITTED_YEARS, UNCERTAINTY, years_table
 from esg_xl.models.tables import SUM_TOLERANCE
 from esg_xl.pages.book import FORMAT_VERSION
 from esg_xl.pages.page import Formula, Hold, Page, Role
@@ -49,7 +50,12 @@ def _settings(values: ByName) -> Groups:
             settings.OUTPUT_FREQUENCY,
             *(f for f in forms.OUTPUT if f is not settings.SHOWN),
         ),
-        "About the parameters": (settings.FITTED_STEPS_PER_YEAR, model.SCALING, FORMAT_VERSION),
+        "About the parameters": (
+            settings.FITTED_STEPS_PER_YEAR,
+            model.SCALING,
+            UNCERTAINTY,
+            FORMAT_VERSION,
+        ),
     }
 
 
@@ -69,6 +75,7 @@ def one_page_input(values: Mapping[str, Any], title: str = "") -> Page:
 
     row = forms.TOP
     heights = [indices + 3, regimes + 3, *[indices + 2] * regimes]
+    heights += [indices + 2] * (UNCERTAINTY.name in values)
     for number in range(len(heights)):
         side = number % across
         height = max(heights[number - side : number - side + across])
@@ -77,8 +84,10 @@ def one_page_input(values: Mapping[str, Any], title: str = "") -> Page:
         area = Area(row, forms.LEFT + side * (span + 2), height, span + 1)
         if number < 2:
             (_regimes if number else returns_table)(page, area, values)
-        else:
+        elif number < 2 + regimes:
             _correlations(page, area, values, number - 2)
+        else:
+            _fitted_years(page, area, values)
         bottom = max(bottom, row + height)
         row += (height + 1) * (side == across - 1)
     page.printed = Area(0, 0, bottom, len(widths))
@@ -158,6 +167,19 @@ def _regimes(page: Page, area: Area, values: Mapping[str, Any]) -> None:
         entered = address(Area(matrix.row, matrix.column + i, len(p)), fixed=True)
         wrong = f"=AND(ABS({total}-1)>{_TOLERANCE},{total}+SUM({entered})>0)"
         page.alerts.append((Area(at, column), wrong))
+
+
+def _fitted_years(page: Page, area: Area, values: Mapping[str, Any]) -> None:
+    row, column = area[:2]
+    title = f"{FITTED_YEARS.label} in each regime, for the error of the fit"
+    page.section(row, column, area.width, title, "fitted_years")
+    table = forms.table(
+        page, row + 2, column + 1, FITTED_YEARS, {FITTED_YEARS.name: years_table(values)}, "0.0"
+    )
+    names = (forms.echo(model.REGIME_NAMES, values, k) for k in range(table.width))
+    page.put_row(row + 1, column + 1, names, Role.HEADING)
+    for i in range(table.height):
+        page.put(Area(row + 2 + i, column), forms.echo(model.INDICES, values, i), Role.LABEL)
 
 
 def _steady_share(p: str, sums: str, regime: int) -> str:

@@ -17,7 +17,7 @@ _GROUPS: Groups = {
     "Run": (settings.SCENARIOS, settings.YEARS, *forms.RUN),
     "The plan": inputs.PLAN,
     "Value at risk": inputs.RISK,
-    "Crashes": inputs.CRASH,
+    "Crashes": (*inputs.CRASH, *inputs.THINNING),
     "Output": (settings.OUTPUT_FREQUENCY, *forms.OUTPUT, choice_of(inputs.NAME), FORMAT_VERSION),
 }
 _SHOWN = {inputs.AMOUNTS: "#,##0", inputs.TAILS[3]: "0.000", inputs.JUMP_RATES: "0.000"}
