@@ -41,14 +41,14 @@ def panel(page: Page, values: ByName, groups: Groups) -> int:
         for i, field in enumerate(fields, row + 1):
             _setting(page, i, field, values)
         row += len(fields) + 2
-    page.section(row, 1, 3, "Key", "key", Hold.KEPT)
-    page.put(Area(row + 1, 1), "Input", Role.INPUT_TEXT)
-    page.put(Area(row + 1, 2), "Computed", Role.COMPUTED_TEXT)
-    page.put(Area(row + 1, 3), "Inputs show help", Role.NOTE)
-    page.section(row + 3, 1, 3, "Last action", "status", Hold.KEPT)
-    page.put(Area(row + 4, 1, 3, 3), None, Role.STATUS)
-    page.names[STATUS_NAME] = Area(row + 4, 1)
-    return row + 7
+    page.section(row, 1, 3, "Last action", "status", Hold.KEPT)
+    page.put(Area(row + 1, 1, 3, 3), None, Role.STATUS)
+    page.names[STATUS_NAME] = Area(row + 1, 1)
+    page.begin("key", Hold.KEPT)
+    page.put(Area(row + 5, 1), "Input", Role.INPUT_TEXT)
+    page.put(Area(row + 5, 2), "Computed", Role.COMPUTED_TEXT)
+    page.put(Area(row + 5, 3), "Inputs show help", Role.NOTE)
+    return row + 6
 
 
 def _setting(page: Page, row: int, field: Input[object], values: ByName) -> None:
