@@ -175,6 +175,7 @@ class Input(Generic[Value_co]):
     dispensable: bool = False  # its default changes nothing, so a workbook may lack its name
     shape: str = ""  # for a list or a table: what its rows and columns are
     length: int = 0  # of a list with a set number of cells, of which the last may be left out
+    is_fitted: bool = False  # a report then says if it has been typed over since its fit
     is_symmetric: bool = False
     rows_sum_to_one: bool = False
     # Given a run's inputs, why this one has no effect on it. Nothing, if it has.

@@ -13,6 +13,7 @@ from esg_xl.history.sheets import Document, Told
 from esg_xl.inputs.fields import ByName, Inputs
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Source, Values
+from esg_xl.models.check_code import check_code
 from esg_xl.models.choice import MODEL
 from esg_xl.models.samples import is_simulated
 from esg_xl.pages.page import Page
@@ -107,4 +108,8 @@ class Calibration:
         values, notes, warnings = dict(self.values), self.told.notes, self.told.warnings
         if warnings and settings.BASIS.name in values:  # it follows them into every report
             values[settings.BASIS.name] += ", with warnings on its Calibration sheet"
+        if settings.BASIS.name in values:
+            on_form, template = self.family.form_inputs, self.family.template.widened(self.source)
+            others = tuple(field for field in template.fields if field not in on_form)
+            values[settings.BASIS.name] += check_code(values, on_form, others)
         return Fitted(basis, values, self.columns, notes, warnings, figures, pages)

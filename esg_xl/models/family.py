@@ -17,6 +17,7 @@ from esg_xl.inputs.overrides import Given
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Area, Source, Values, without_empty_columns
 from esg_xl.models.calibration import Calibration, Fitted
+from esg_xl.models.check_code import TYPED_OVER, checked_basis, digest
 from esg_xl.models.choice import choice_of
 from esg_xl.models.own_actions import Findings, HistoryStudy, RunSet
 from esg_xl.models.template import Template
@@ -67,8 +68,11 @@ class Family(ABC):
         return run
 
     def basis(self, values: ByName) -> str:
-        """Where the parameters came from."""
-        return values.get(settings.BASIS.name) or ""
+        """Where the parameters came from, and whether any has been typed over since."""
+        on_form, usual = self.template.lead.form_inputs, self.template.defaults()
+        basis = checked_basis(values, on_form, tuple(f for f in self.inputs if f not in on_form))
+        is_new = basis == usual.get(settings.BASIS.name)
+        return TYPED_OVER * (is_new and digest(values, on_form) != digest(usual, on_form)) + basis
 
     def prescribed(self, values: ByName) -> list[str]:
         """What the user has fixed that would otherwise be random."""
@@ -146,7 +150,7 @@ class Family(ABC):
     def calibrate(self, calibration: Calibration) -> Fitted:
         """Fit the model to the history that has been read."""
 
-    def as_fit_inputs(self, options: Mapping[str, Given]) -> Mapping[str, Given]:
+    def as_fit_inputs(self, options: Mapping[str, Given], source: Source) -> Mapping[str, Given]:
         """A fit's options by input, with any that stands for a whole table made into its inputs."""
         return options
 

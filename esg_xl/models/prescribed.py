@@ -1,4 +1,4 @@
-"""Equity returns that the user fixes for chosen years, in any model."""
+"""Stresses of equities, in any model: returns fixed for chosen years, and catastrophes."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,12 @@ import numpy as np
 from esg_xl.arrays import Floats
 from esg_xl.inputs.fields import ByName, Choice, Input, Number
 from esg_xl.inputs.reader import Reader
+from esg_xl.runs.settings import STEPS_PER_YEAR
 
 LISTED_YEARS = 50  # on the Scenarios sheet
 YEARLY_ROWS = "Use the numbered rows from year 1. The last stands for later years too."
-FIRST, ALL = "first only", "all"
+FIRST, ALL, CARRIED = "first only", "all", "carried"
+OWN, AS_FIRST = "their own", "as the first"
 
 EQUITY_RETURNS = Input(
     "esg_equity_returns",
@@ -33,22 +35,54 @@ def _why_no_scope(values: ByName) -> str:
 EQUITY_SCOPE = Input(
     "esg_equity_scope",
     "Returns apply to",
-    Choice((FIRST, ALL)),
+    Choice((FIRST, ALL, CARRIED)),
     "first only: large stocks, or the regime model's first index. all: small stocks too, or every "
-    "index.",
-    unit="large stocks or the first index, or all",
+    "index. carried: the other indices move with the first, by their regressions on it.",
+    unit=f"or {ALL}, or {CARRIED}",
     default=FIRST,
     optional=True,
     dispensable=True,
     why_unused=_why_no_scope,
 )
-INPUTS: tuple[Input[object], ...] = (EQUITY_RETURNS, EQUITY_SCOPE)
+CATASTROPHE_EVERY = Input(
+    "esg_catastrophe_every",
+    "Once in",
+    Number(0.1, 100_000, unit="years"),
+    "The mean number of years from the start of one catastrophe to the start of the next. Left "
+    "empty, the transitions on One Page Input say whether that regime can be entered.",
+    unit="years",
+    optional=True,
+    dispensable=True,
+)
+CATASTROPHE_MONTHS = Input(
+    "esg_catastrophe_months",
+    "Lasting",
+    Number(0.01, 1200, unit="months"),
+    "The mean length of a stay in the catastrophic regime.",
+    unit="months, on average",
+    optional=True,
+    dispensable=True,
+)
+CATASTROPHE_INDICES = Input(
+    "esg_catastrophe_indices",
+    "The indices' figures",
+    Choice((OWN, AS_FIRST)),
+    "as the first: in the catastrophic regime every index takes the first one's mean and "
+    "volatility, with a correlation of 1.",
+    unit=f"or {AS_FIRST}",
+    default=OWN,
+    optional=True,
+    dispensable=True,
+)
+CATASTROPHE: tuple[Input[object], ...] = CATASTROPHE_EVERY, CATASTROPHE_MONTHS, CATASTROPHE_INDICES
+INPUTS: tuple[Input[object], ...] = (EQUITY_RETURNS, EQUITY_SCOPE, *CATASTROPHE)
 
 
 @dataclass(frozen=True)
 class EquityReturns:
     by_year: tuple[float | None, ...] = ()  # simple; the last holds for ever
     are_for_all: bool = False
+    carry_others: bool = False
 
     def log_returns(self, series: int, years: int, periods_per_year: int) -> Floats:
         """[series, period], spread evenly over each year. NaN where the return is random."""
@@ -62,7 +96,11 @@ class EquityReturns:
 def names_of_those_given(values: ByName, **paths: Input[float]) -> list[str]:
     """The keywords, in words, of the paths in which any year is filled in."""
     given = (key for key, f in paths.items() if any(v is not None for v in values.get(f.name, ())))
-    return [key.replace("_", " ") for key in given]
+    names = [key.replace("_", " ") for key in given]
+    every, months = (values.get(field.name) for field in CATASTROPHE[:2])
+    if every and months and STEPS_PER_YEAR.name in values:  # which only a chain of regimes has
+        names.append(f"a catastrophe of {months:g} months once in {every:g} years")
+    return names
 
 
 def held(by_year: Floats, years: int) -> Floats:
@@ -80,4 +118,6 @@ def read_equity_returns(reader: Reader) -> EquityReturns:
         if each is not None and each >= 1:
             reader.warn_of_size(EQUITY_RETURNS, each, reader.item_area(EQUITY_RETURNS, year))
     # A short list, as a command gives, leaves the years after it random.
-    return EquityReturns((*returns, *[None] * (LISTED_YEARS - len(returns))), scope == ALL)
+    return EquityReturns(
+        (*returns, *[None] * (LISTED_YEARS - len(returns))), scope == ALL, scope == CARRIED
+    )

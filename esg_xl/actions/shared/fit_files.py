@@ -72,7 +72,9 @@ def _as_upgraded(book: Source, is_narrower: bool, template: Template) -> Source:
 def with_choices(choices: Overrides, template: Template, source: Source) -> Source:
     """The source with a request's choices in place of its own. Refuses any that the fit lacks."""
     fields = template.fit_fields
-    choices = replace(choices, options=template.lead.as_fit_inputs(choices.options))
+    bare = {each.name.replace("esg_", "esg_fit_", 1): each.name for each in fields}
+    given = {bare.get(name, name): each for name, each in choices.options.items()}
+    choices = replace(choices, options=template.lead.as_fit_inputs(given, source))
     taken = {FIT_MODEL_NAME, options.READ_AS.name, *(each.name for each in fields)}
     for name, (called, value) in choices.options.items():
         if name not in taken and called.startswith("--"):

@@ -61,7 +61,9 @@ def _process(
         "start": (level, f"Today's value of {what}."),
     }
     return {
-        part: Input(f"esg_{key}_{part}", f"{title}: {part}", kind, meaning, default=default)
+        part: Input(
+            f"esg_{key}_{part}", f"{title}: {part}", kind, meaning, default=default, is_fitted=True
+        )
         for (part, (kind, meaning)), default in zip(parts.items(), defaults, strict=True)
         if default is not None
     }

@@ -16,7 +16,7 @@ from esg_xl.models.financial.model import SERIES, FinancialModel
 from esg_xl.models.financial.processes import SHOCKS, MeanReverting, RealRates, Stocks
 from esg_xl.models.financial.rate_scenarios import CUSTOM, NONE, RateScenario
 from esg_xl.models.financial.rates import Floors, Rates
-from esg_xl.models.prescribed import YEARLY_ROWS, read_equity_returns
+from esg_xl.models.prescribed import CATASTROPHE, EQUITY_SCOPE, YEARLY_ROWS, read_equity_returns
 from esg_xl.models.tables import read_correlation
 from esg_xl.runs.settings import SHOWN
 
@@ -34,6 +34,12 @@ def read_model(reader: Reader) -> FinancialModel | None:
     is_total, written = reader.scalar(inputs.STOCK_RETURNS), reader.scalar(inputs.WRITTEN)
     reader.scalar(SHOWN)
     equity_returns = read_equity_returns(reader)
+    for field in CATASTROPHE:
+        if reader.scalar(field) not in (None, field.default):
+            reader.warn(field, "the financial model has no catastrophic regime, so it isn't used.")
+    if equity_returns.carry_others:
+        message = "the financial model doesn't carry small stocks, so large stocks move alone."
+        reader.warn(EQUITY_SCOPE, message)
     if reader.problems or rates is None:
         return None
     return FinancialModel(

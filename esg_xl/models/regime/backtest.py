@@ -13,6 +13,7 @@ from esg_xl.errors import listed
 from esg_xl.history.log_returns import Returns
 from esg_xl.models.regime.fit import Fit
 from esg_xl.models.regime.log_wealth import LogWealth
+from esg_xl.models.regime.residuals import transforms
 
 FUNNEL = (0.05, 0.25, 0.5, 0.75, 0.95)
 _BAND = FUNNEL[0], FUNNEL[-1]
@@ -49,15 +50,7 @@ class Backtest:
         later = replace(whole, periods=whole.periods[first:], values=whole.values[first:])
         if np.isnan(later.values).all():
             return None
-        means, deviations = (each.T for each in fit.in_a_step)
-        chances, transforms = np.tile(fit.filtered[-1], (len(means), 1)), later.values.copy()
-        for t, z in enumerate((later.values[:, :, None] - means) / deviations):
-            chances = chances @ fit.estimates.transitions
-            transforms[t] = (chances * scipy.special.ndtr(z)).sum(axis=1)
-            logs = np.nan_to_num(-(z**2) / 2 - np.log(deviations))
-            chances *= np.exp(logs - logs.max(axis=1, keepdims=True))
-            chances /= chances.sum(axis=1, keepdims=True)
-        return cls(fit, later, transforms)
+        return cls(fit, later, transforms(fit, later.values, fit.filtered[-1]))
 
     def law(self, index: int, steps: int) -> LogWealth | None:
         """An index's log return over some steps from the end of the fit."""

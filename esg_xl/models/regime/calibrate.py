@@ -16,8 +16,10 @@ from esg_xl.models.regime.backtest import Backtest
 from esg_xl.models.regime.estimates import Estimates
 from esg_xl.models.regime.fit import Fit, fit
 from esg_xl.models.regime.fit_text import as_text
+from esg_xl.models.regime.long_run import long_run
 from esg_xl.models.regime.sheets.backtest import backtest_page, no_backtest_page
 from esg_xl.models.regime.sheets.calibration import calibration_page
+from esg_xl.models.regime.sheets.fit_review import fit_review_page
 from esg_xl.models.regime.targeting import Targeted
 from esg_xl.models.reordered_series import redirected
 from esg_xl.pages.page import Page
@@ -49,12 +51,16 @@ def calibrate(calibration: Calibration) -> Fitted:
         )
     if found.targeted:
         _tell_of_targets(calibration, found.targeted, regimes)
+    start = (inputs.START_REGIME, inputs.CURRENT_PROBABILITIES, inputs.REGIME_NAMES)
+    if doubt := inputs.start_disagrees(*(values[field.name] for field in start)):
+        told.warnings.append(f"The {doubt}")
     calibration.make_runnable()
     test = _backtest(calibration, found)
 
     def pages(choices: ByName) -> list[Page]:
         first = calibration_page(choices, found, basis, told.notes, told.warnings)
-        return [first, backtest_page(test, basis)] if test else [first]
+        review = fit_review_page(found, basis)
+        return [first, review, backtest_page(test, basis)] if test else [first, review]
 
     figures = _figures(found) | ({"backtest": test.figures()} if test else {})
     return replace(
@@ -120,6 +126,7 @@ def _figures(fit: Fit) -> dict[str, Any]:
         "current_probabilities": fit.filtered[-1].tolist(),
         **lists(fit.estimates),
         "standard_errors": lists(fit.standard_errors),
+        "long_run": {name: found._asdict() for name, found in long_run(fit).items()},
     } | (
         {"targets": fit.targeted.figures(), "log_likelihood_given_up": fit.targeted.given_up}
         if fit.targeted

@@ -11,10 +11,10 @@ import numpy as np
 
 from esg_xl.errors import refusal
 from esg_xl.inputs.fields import Whole, as_typed
-from esg_xl.models.regime import inputs, uncertainty_inputs
+from esg_xl.models.regime import catastrophe, inputs, uncertainty_inputs
 from esg_xl.runs.settings import BASIS, STEPS_PER_YEAR
 
-GOOD, BAD, CATASTROPHIC = "Good", "Bad", "Catastrophic"
+GOOD, BAD, CATASTROPHIC = "Good", "Bad", catastrophe.CATASTROPHIC
 # The paper leaves this regime open. The S&P 500 in 2008 had -0.486 and 0.410.
 CATASTROPHIC_MEAN, CATASTROPHIC_VOLATILITY = -0.50, 0.41
 

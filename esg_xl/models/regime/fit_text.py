@@ -6,6 +6,7 @@ from esg_xl.arrays import Floats
 from esg_xl.models.regime.backtest import Backtest
 from esg_xl.models.regime.fit import Fit
 from esg_xl.models.regime.fitted_inputs import regime_names
+from esg_xl.models.regime.long_run import long_run
 from esg_xl.models.regime.targeting import Targeted
 
 
@@ -36,10 +37,19 @@ def as_text(basis: str, fit: Fit, test: Backtest | None) -> str:
             *table("Transitions to", regimes, found.transitions, errors.transitions),
             *table("Mean, a year", names, found.means.T, errors.means.T),
             *table("Volatility, a year", names, found.volatilities.T, errors.volatilities.T),
+            *_long_run(fit, width),
             *(_targets(fit.targeted) if fit.targeted else ()),
             *(_backtest(test, width) if test else ()),
         ]
     )
+
+
+def _long_run(fit: Fit, width: int) -> Iterator[str]:
+    headings, by_index = ("Mean", "History's", "Volatility", "History's"), long_run(fit)
+    yield "\n" + "The long run".ljust(width) + "".join(f"{each:>12}" for each in headings)
+    for name, found in by_index.items():
+        yield name.ljust(width) + "".join(f"{figure:>12.2%}" for figure in found[:-1])
+    yield from (f"{name}: {found.reason}" for name, found in by_index.items() if found.reason)
 
 
 def _targets(targeted: Targeted) -> Iterator[str]:

@@ -9,17 +9,19 @@ from esg_xl.errors import refusal
 from esg_xl.history.plain_table import open_table
 from esg_xl.inputs.fields import to_number
 from esg_xl.inputs.overrides import Given
-from esg_xl.inputs.sources import Area, Grid, is_empty, padded
+from esg_xl.inputs.reader import Reader
+from esg_xl.inputs.rows import named, read_rows
+from esg_xl.inputs.sources import Area, Grid, Source, is_empty, padded
 from esg_xl.models.regime.targets import LONG_RUN, OWN_POINTS, TABLE, TARGETS
 
 _COLUMNS = "years, percentile, wealth, and at most or at least"
 
 
-def given_targets(options: Mapping[str, Given]) -> dict[str, Given]:
+def given_targets(options: Mapping[str, Given], source: Source) -> dict[str, Given]:
     """Points are a word, a file or rows. Long-run figures are NAME=VALUE texts, or mappings."""
     rest = dict(options)
     points, *figures = (rest.pop(f.name, Given("", None)) for f in (TARGETS, *LONG_RUN[1:]))
-    return rest | _points(*points) | _long_run(*figures)
+    return rest | _points(*points) | _long_run(source, *figures)
 
 
 def _points(called: str, value: Any) -> dict[str, Given]:
@@ -70,12 +72,18 @@ def _as_shares(cells: Sequence[object]) -> list[object]:
     return [cell if n is None else f"{n:.15g}%" for cell, n in zip(cells, bare, strict=True)]
 
 
-def _long_run(means: Given, volatilities: Given) -> dict[str, Given]:
-    """A row for each figure."""
-    rows = [(name, value, None) for name, value in _pairs(*means)]
-    rows += [(name, None, value) for name, value in _pairs(*volatilities)]
-    if not rows:
+def _long_run(source: Source, means: Given, volatilities: Given) -> dict[str, Given]:
+    """A row for each figure that is given, and for each of the source's that none replaces."""
+    given = [_pairs(*each) for each in (means, volatilities)]
+    if not any(given):
         return {}
+    earlier = [row.values for row in read_rows(reader := Reader(source), LONG_RUN)]
+    reader.finish()
+    for j, pairs in enumerate(given, 1):
+        replaced = [str(name) for name, _ in pairs]
+        pairs += [(r[0], r[j]) for r in earlier if r[j] is not None and not named(r[0], replaced)]
+    rows = [(name, value, None) for name, value in given[0]]
+    rows += [(name, None, value) for name, value in given[1]]
     names = " or ".join(each.called for each in (means, volatilities) if each.value)
     columns = zip(
         LONG_RUN, (names, means.called, volatilities.called), zip(*rows, strict=True), strict=True

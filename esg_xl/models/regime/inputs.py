@@ -1,5 +1,7 @@
 """The regime model's inputs, and the checks that turn them into a model."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from esg_xl.arrays import Floats
@@ -13,7 +15,8 @@ from esg_xl.inputs.fields import (
 )
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Area
-from esg_xl.models.prescribed import read_equity_returns
+from esg_xl.models.prescribed import CARRIED, EQUITY_SCOPE, read_equity_returns
+from esg_xl.models.regime.catastrophe import read_catastrophe
 from esg_xl.models.regime.model import RegimeModel
 from esg_xl.models.tables import (
     SUM_TOLERANCE,
@@ -24,6 +27,7 @@ from esg_xl.models.tables import (
 )
 from esg_xl.runs.run import Labels
 from esg_xl.runs.settings import BASIS, FITTED_STEPS_PER_YEAR, STEPS_PER_YEAR
+from esg_xl.stochastic.correlation import from_covariance
 from esg_xl.stochastic.markov import steady_state
 
 NAME = "regime"
@@ -31,6 +35,7 @@ MOST_INDICES, MOST_REGIMES = MOST_SERIES, 6
 STEADY, CURRENT = "steady", "current"
 MOVE_FIRST, MOVE_AFTER = "move first", "move after"
 STANDARD, VBA = "standard", "vba"
+_RELATED = 0.3  # a correlation
 VBA_WARNING = (
     "These are monthly returns multiplied by 12, as in the VBA workbook, so volatility is 3.5 "
     "times too high. Use them only to compare with old numbers."
@@ -86,6 +91,7 @@ MEANS = Input(
     "The mean log return over a year spent in this regime.",
     unit="log return a year",
     shape="a row an index, a column a regime",
+    is_fitted=True,
 )
 VOLATILITIES = Input(
     "esg_volatilities",
@@ -94,6 +100,7 @@ VOLATILITIES = Input(
     "The standard deviation of the log return over a year spent in this regime.",
     unit="a year",
     shape=MEANS.shape,
+    is_fitted=True,
 )
 TRANSITIONS = Input(
     "esg_transitions",
@@ -104,6 +111,7 @@ TRANSITIONS = Input(
     unit="chance in one step",
     shape="a row and a column for each regime",
     rows_sum_to_one=True,
+    is_fitted=True,
 )
 CURRENT_PROBABILITIES = Input(
     "esg_current_probabilities",
@@ -123,6 +131,7 @@ CORRELATIONS = tuple(
         "or leave one triangle empty.",
         shape="a row and a column for each index",
         is_symmetric=True,
+        is_fitted=True,
     )
     for regime in range(1, MOST_REGIMES + 1)
 )
@@ -152,6 +161,7 @@ def read_model(reader: Reader) -> RegimeModel | None:
     indices = read_names(reader, INDICES, MEANS, "For a larger page, use esg-xl new --indices.")
     regimes = read_regimes(reader)
     transitions = read_transitions(reader, TRANSITIONS, regimes)
+    transitions, alike = read_catastrophe(reader, regimes, transitions, steps_per_year)
     start = _read_start(reader, transitions, regimes)
     means = reader.table(MEANS, indices, regimes)
     volatilities = reader.table(VOLATILITIES, indices, regimes)
@@ -164,7 +174,10 @@ def read_model(reader: Reader) -> RegimeModel | None:
     equity_returns = read_equity_returns(reader)
     if reader.problems or steps_per_year is None or start is None:
         return None
-    return RegimeModel(
+    if alike is not None:
+        means[:, alike], volatilities[:, alike] = means[0, alike], volatilities[0, alike]
+        correlations[alike] = np.ones_like(correlations[alike])
+    model = RegimeModel(
         series=indices,
         regimes=regimes,
         annual_means=means.T,
@@ -175,6 +188,37 @@ def read_model(reader: Reader) -> RegimeModel | None:
         steps_per_year=steps_per_year,
         moves_first=timing == MOVE_FIRST,
         equity_returns=equity_returns,
+    )
+    _warn_of_those_left_behind(reader, model)
+    return model
+
+
+def _warn_of_those_left_behind(reader: Reader, model: RegimeModel) -> None:
+    fixed = model.equity_returns
+    if not fixed.by_year or fixed.are_for_all or fixed.carry_others or len(model.series) == 1:
+        return
+    with_first = from_covariance(model.long_run_covariance)[0, 1:]
+    if abs(with_first[nearest := int(np.nan_to_num(np.abs(with_first)).argmax())]) > _RELATED:
+        reader.warn(
+            EQUITY_SCOPE,
+            f"the prescribed returns move {model.series[0]} alone. {model.series[1 + nearest]} "
+            f"takes no notice, though their correlation is {with_first[nearest]:.2f}. For the "
+            f"other indices to follow, choose {CARRIED}.",
+        )
+
+
+def start_disagrees(start: object, current: Sequence[float | None], regimes: Sequence[str]) -> str:
+    """What to say if scenarios start in a regime that the history probably didn't end in."""
+    chances = np.array([each or 0.0 for each in current])
+    is_known = len(chances) == len(regimes) and abs(chances.sum() - 1) < 0.02
+    if not (is_known and isinstance(start, int)) or chances[start - 1] >= 0.5:
+        return ""
+    likeliest = int(chances.argmax())
+    other = f", and {regimes[likeliest]} of {chances[likeliest]:.0%}" * (likeliest != start - 1)
+    return (
+        f"scenarios start in {regimes[start - 1]}, but at the end of the history it has a chance "
+        f"of {chances[start - 1]:.0%}{other}. That can misstate the first year's risk. To start "
+        f"from the fitted chances, set {START_REGIME.name} to {CURRENT}."
     )
 
 
@@ -228,6 +272,8 @@ def _read_start(reader: Reader, transitions: Floats, regimes: tuple[str, ...]) -
             reader.refuse(START_REGIME, message)
             return None
         start: Floats | None = np.eye(count)[choice - 1]
+        if doubt := start_disagrees(choice, current, regimes):
+            reader.warn(START_REGIME, doubt)
     elif choice == CURRENT:
         start = np.array([share or 0.0 for share in current])
         if len(start) == count and misses_by_rounding(start):

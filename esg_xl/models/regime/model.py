@@ -99,6 +99,9 @@ class RegimeModel:
         if self.equity_returns.by_year:
             sizes = count, timeline.years, timeline.periods_per_year
             fixed = self.equity_returns.log_returns(*sizes)[:, None]
+            if self.equity_returns.carry_others and (covariance := self.long_run_covariance)[0, 0]:
+                slopes = covariance[0, 1:, None, None] / covariance[0, 0]
+                returns[1:] += slopes * np.nan_to_num(fixed[0] - returns[0])
             np.copyto(returns, fixed, where=~np.isnan(fixed))
         return returns
 
@@ -106,6 +109,17 @@ class RegimeModel:
         """[step, regime]: the exact chance that each step is spent in each regime."""
         path = markov.distributions(self.transitions, self.start, steps)
         return path[1:] if self.moves_first else path[:-1]
+
+    @cached_property
+    def long_run_covariance(self) -> Floats:
+        """That of a step's log returns over all regimes, in the steady state if there is one."""
+        steady = markov.steady_state(self.transitions)
+        shares, (means, factors, _) = self.start if steady is None else steady, self._fitted
+        gaps = means - (shares[:, None] * means).sum(axis=0)
+        within = np.einsum("kim,kjm->kij", factors, factors)
+        return np.asarray(
+            (shares[:, None, None] * (within + gaps[:, :, None] * gaps[:, None])).sum(0)
+        )
 
     def log_wealth(self, index: int, steps: int) -> LogWealth | None:
         """The exact law of an index's log return over the first steps, with nothing prescribed."""

@@ -154,6 +154,8 @@ def _own_points(rows: Sequence[Row]) -> Iterator[Target]:
                 row.refuse(field, f"found an empty cell. Enter {field.kind.allowed}.")
         if None not in row.values:
             years, level, wealth, side = row.values
+            if level == 0.5 and side == AT_MOST and wealth < 1:
+                row.warn(OWN_POINTS[1], "this is the median. For 1 in 200, enter 0.5% or 0.005.")
             where = row.reader.place(OWN_POINTS[2], row.area(OWN_POINTS[2]))
             yield _point(years, level, wealth, side, where)
 

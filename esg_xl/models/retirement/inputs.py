@@ -193,7 +193,10 @@ OWN_MEANS = _held(
 
 
 def _fitted(name: str, label: str, kind: Kind[Any], text: str, optional: bool = True) -> Input[Any]:
-    return Input(f"esg_{name}", label, kind, text, optional=optional, shape="a row a security")
+    shape, is_number = "a row a security", isinstance(kind, Number)
+    return Input(
+        f"esg_{name}", label, kind, text, optional=optional, shape=shape, is_fitted=is_number
+    )
 
 
 SECURITIES = _fitted("securities", "Security", Text("a name"), "As History heads it.", False)

@@ -41,7 +41,9 @@ KINDS = Input(
     default=LEVEL,
     shape=_ROW,
 )
-MEANS = Input("esg_var_means", "Mean", _ANY, "The value that it reverts to.", shape=_ROW)
+MEANS = Input(
+    "esg_var_means", "Mean", _ANY, "The value that it reverts to.", shape=_ROW, is_fitted=True
+)
 START = Input(
     "esg_var_start", "Start", _ANY, "Its value at step 0. A fit sets the last one seen.", shape=_ROW
 )
@@ -51,6 +53,7 @@ DEVIATIONS = Input(
     Number(0, 1e15),
     "The standard deviation of its shock in one step.",
     shape=_ROW,
+    is_fitted=True,
 )
 PHI = Input(
     "esg_var_phi",
@@ -59,6 +62,7 @@ PHI = Input(
     "How far the row's series moves for each unit that the column's stood from its mean a step "
     "before.",
     shape="a row and a column for each series",
+    is_fitted=True,
 )
 CORRELATIONS = Input(
     "esg_var_correlations",
@@ -67,6 +71,7 @@ CORRELATIONS = Input(
     "Keep the matrix symmetric, or leave one triangle empty.",
     shape=PHI.shape,
     is_symmetric=True,
+    is_fitted=True,
 )
 OWN: tuple[Input[object], ...] = (SERIES, KINDS, MEANS, START, DEVIATIONS, PHI, CORRELATIONS)
 INPUTS = (STEPS_PER_YEAR, FITTED_STEPS_PER_YEAR, BASIS, *OWN)

@@ -193,3 +193,10 @@ def test_the_button_meets_the_sheets_targets_and_a_conflict_changes_nothing(exce
     excel.macro("EsgRun")
     excel.macro("EsgGoBack")
     assert sum(filter(None, excel.get("fitted_years")[0])) < 25
+
+
+def test_an_option_replaces_only_the_long_run_figure_that_it_names(tmp_path):
+    aims = {"long_run_means": {"A": 0.06, "B": 0.05}, "long_run_volatilities": {"B": 0.2}}
+    esg_xl.calibrate(prices(["A", "B"]), **aims).save(tmp_path / "T.xlsx")
+    found = esg_xl.calibrate(tmp_path / "T.xlsx", long_run_means={"B": 0.07}).targets
+    assert [each["after"] for each in found] == approx([0.07, 0.06, 0.2])

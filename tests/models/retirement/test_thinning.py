@@ -40,3 +40,4 @@ def test_a_released_workbook_is_warned():
     (path,) = (Path(__file__).parents[2] / "stored").glob("format-1*retirement*.xlsx")
     with pytest.warns(UserWarning, match="counted twice.*Upgrade"):
         esg_xl.simulate(path, scenarios=1, years=1)
+    assert esg_xl.calibrate(path, samples=0, crash_rate="matched").crash_rate == "matched"

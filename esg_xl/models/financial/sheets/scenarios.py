@@ -18,7 +18,7 @@ from esg_xl.pages.styles import BLUE, NAVY, PALE_BLUE
 SHEET = "Scenarios"
 _CHARTED = {"3m": PALE_BLUE, "5y": BLUE, "10y": NAVY}
 _ZERO, _YEAR, _SHIFT = 5, 5, 10  # the row of year 0, and the columns of years and shifts
-_WORKINGS = 30  # a row
+_CATASTROPHE, _WORKINGS = 30, 35  # rows
 _NUMBER, _STEP = (address(Area(_WORKINGS + k, 2), fixed=True) for k in (1, 2))
 _DECIMALS = 13
 
@@ -26,7 +26,7 @@ _DECIMALS = 13
 def scenarios_page(values: Mapping[str, Any], model: Rates) -> Page:
     widths = [10, 128, 150, 210, 14, 44, *[96] * 3, 14, *[66] * 4]
     page = Page(SHEET, widths, zoom=90, is_form=True)
-    subtitle = "These hold in every scenario. The regime model takes only the equity returns."
+    subtitle = "These hold in every scenario. The regime model takes only those of equities."
     page.title("Prescribed paths", subtitle, len(widths))
     groups = {
         "Interest rates": (inputs.RATE_SCENARIO, inputs.RATE_FLOOR),
@@ -36,6 +36,10 @@ def scenarios_page(values: Mapping[str, Any], model: Rates) -> Page:
         page.section(top := 3 + 4 * number, 1, 3, heading, f"settings_{number + 1}", Hold.KEPT)
         for row, field in enumerate(fields, top + 1):
             page.setting(row, field, values[field.name])
+    title = "The catastrophic regime, of the regime and economy models"
+    page.section(_CATASTROPHE, 1, 3, title, "settings_3", Hold.KEPT)
+    for row, each in enumerate(prescribed.CATASTROPHE, _CATASTROPHE + 1):
+        page.setting(row, each, values.get(each.name, each.default))
     _by_year(page, values)
     _chosen_path(page, values, model)
     page.printed = Area(0, 0, _ZERO + LISTED_YEARS + 2, len(widths))
