@@ -77,7 +77,8 @@ def _long_run(source: Source, means: Given, volatilities: Given) -> dict[str, Gi
     given = [_pairs(*each) for each in (means, volatilities)]
     if not any(given):
         return {}
-    earlier = [row.values for row in read_rows(reader := Reader(source), LONG_RUN)]
+    reader = Reader(source)
+    earlier = [row.values for row in read_rows(reader, LONG_RUN)]
     reader.finish()
     for j, pairs in enumerate(given, 1):
         replaced = [str(name) for name, _ in pairs]
