@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from esg_xl.cli.console import print_table, report_book, tell
+from esg_xl.cli.analysis import Measures, _measures
+from esg_xl.cli.console import print_table, progress_bar, report_book, tell
 from esg_xl.cli.options import Overwrite, ReportOptions, RunOptions, RunSource, option
 from esg_xl.errors import counted
 
@@ -69,13 +70,38 @@ def _new_york_7(source: Path, report: ReportOptions, request: "RunRequest") -> N
 
 
 def compare_runs(
-    first: Annotated[Path, Argument(metavar="A", help="A run record or a workbook.")],
-    second: Annotated[Path, Argument(metavar="B", help="Another.")],
+    *,
+    first: Annotated[Path, Argument(metavar="A", help="The earlier run's record or workbook.")],
+    second: Annotated[Path, Argument(metavar="B", help="The later run's.")],
+    measures: Measures = None,
+    report: ReportOptions,
 ) -> None:
-    """List the inputs that differ between two runs. Exits with status 1 if any do."""
+    """List the inputs that differ between two runs. Exits with status 1 if any do.
+
+    With --report or --measure, divide the change in each result among them instead.
+    """
     from esg_xl.actions.compare_runs import CompareRunsRequest, compare_runs
     from esg_xl.books.file.book import FileBook
+    from esg_xl.sheets.waterfall import columns, labels
 
-    found = compare_runs(FileBook(first, None), CompareRunsRequest(first, second)).differences
-    print_table(("Input", "Place", str(first), str(second)), found)
-    raise typer.Exit(1 if found else 0)
+    given = RunOptions().request(_measures(measures)).overrides
+    request = CompareRunsRequest(first, second, bool(report.report or measures), given)
+    # A record lists no measures, so they are those of the later workbook, if either is one.
+    listing = second if FileBook(second, None).is_workbook else first
+    with progress_bar() as status:
+        book = FileBook(listing, report.report, report.overwrite, status, (first, second), "report")
+        outcome = compare_runs(book, request)
+    written = [f"The report is in {report.report}."] if report.report else []
+    tell([*outcome.notes, *written], outcome.warnings)
+    if not (found := outcome.waterfall):
+        print_table(("Input", "Place", str(first), str(second)), outcome.differences)
+        raise typer.Exit(1 if outcome.differences else 0)
+    tables = [columns(found, at) for at in range(len(found.measures))]
+    print_table(
+        ("Measure", "Step", *tables[0]),
+        (
+            (measure.label(found.after), *row)
+            for measure, table in zip(found.measures, tables, strict=True)
+            for row in zip(labels(found), *(values for values, _ in table.values()), strict=True)
+        ),
+    )

@@ -90,6 +90,7 @@ class Trace:
     colour: str
     weight: float = 1.5
     dashed: bool = False
+    is_unseen: bool = False  # it only holds the bars that are stacked on it away from zero
 
 
 @dataclass(frozen=True)

@@ -133,7 +133,7 @@ class Stepper:
         values = np.array([[_number(value) for value in row] for row in rows]).T
         if self._book.names.target(dated_tables.SHIFTED):
             self._book.names.point(dated_tables.SHIFTED, "=0")
-        return Collected(self._marks, values, (*warnings, *self._doubts(rows, values)))
+        return Collected(self._marks, values, (*warnings, *self._doubts(run, rows, values)))
 
     def verify(self, collected: Collected) -> list[str]:
         """Warnings, from running the first scenarios and each mark's extremes again."""
@@ -162,13 +162,13 @@ class Stepper:
         found = [value for row in column for value in row]
         return [cells.clean(found[offset]) for offset in self._offsets]
 
-    def _doubts(self, rows: cells.Rows, values: Floats) -> Iterator[str]:
+    def _doubts(self, run: Run, rows: cells.Rows, values: Floats) -> Iterator[str]:
         faults = []
         for at_mark in np.flatnonzero(np.isnan(values).any(axis=1)):
             missing = np.flatnonzero(np.isnan(values[at_mark])).tolist()
             kinds = Counter(_kind(rows[i][at_mark]) for i in missing)
             found = ", ".join(f"{kind} in {counted(n, 'scenario')}" for kind, n in kinds.items())
-            first = self._run.numbers[missing[0]]
+            first = run.numbers[missing[0]]
             faults.append(f"{self._marks[at_mark].label} gave {found}, first in {first:,}.")
         yield from faults[:8]
         yield from ([f"So did {len(faults) - 8:,} more marks."] if len(faults) > 8 else [])

@@ -25,13 +25,14 @@ def native_chart(book: Any, page: Page, spec: Chart, name: str) -> Any:
     for trace in spec.traces:
         line = {"color": trace.colour, "width": trace.weight}
         line |= {"dash_type": "dash"} if trace.dashed else {}
+        fill = {"none": True} if trace.is_unseen else {"color": trace.colour}
         chart.add_series(
             {
                 "name": [page.name, trace.values.row - 1, trace.values.column],
                 "categories": [page.name, *spec.categories.corners],
                 "values": [page.name, *trace.values.corners],
             }
-            | ({"line": line} if is_lines else {"fill": {"color": trace.colour}})
+            | ({"line": line} if is_lines else {"fill": fill})
             | _GAPS.get(spec.shape, {})
         )
     across = _AXIS | _x_scale(spec) | {"name": encodable(spec.x_title)}

@@ -200,6 +200,9 @@ def _dress(chart: xw.Chart, spec: Chart, regional: Regional) -> None:
         setattr(series, "line_color" if is_lines else "fill_color", trace.colour)
         if spec.shape is Shape.BARS:
             native.put(series, "InvertIfNegative", False)
+        if trace.is_unseen:
+            with suppress(Exception):  # where Excel refuses this, the trace keeps its colour
+                native.put(series, "Format.Fill.Visible", False)
     across, up = chart.category_axis, chart.value_axis
     if is_shares:
         up.set(minimum_scale=0, maximum_scale=1, major_unit=0.25)

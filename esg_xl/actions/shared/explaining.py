@@ -1,0 +1,139 @@
+"""Explaining the change between two runs: choosing the measures, and running each step."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+
+from esg_xl.actions.shared.opened import Opened, read_inputs
+from esg_xl.actions.shared.study import Study
+from esg_xl.analysis import choices
+from esg_xl.analysis.measures import Collected, Measure
+from esg_xl.analysis.waterfall import Waterfall, waterfall_of
+from esg_xl.books import is_live
+from esg_xl.errors import InputError, counted, listed, refusal
+from esg_xl.inputs.fields import ByName
+from esg_xl.inputs.reader import Reader
+from esg_xl.inputs.sources import Values
+from esg_xl.runs.change_steps import Recorded, Step, steps_between
+from esg_xl.runs.run import Run
+from esg_xl.runs.settings import SHOWN
+
+
+def why_incomparable(before: Recorded, after: Recorded) -> str:
+    """Why the results of two runs can't be set side by side, with the fix. Empty if they can."""
+    (first, old), (last, new) = before, after
+    if old.model != new.model:
+        return f"The runs are of two models, {old.model} and {new.model}. Give two of one model."
+    if (then := _horizon(first)) != (now := _horizon(last)):
+        return f"One run is of {then}, and the other of {now}. Run one again to match the other."
+    return ""
+
+
+def shared_measures(study: Study, before: Run) -> list[Measure]:
+    """The listed or usual measures of the study's run that the earlier run has too."""
+    measures = study.listed_measures()
+    study.finish_reading()
+    if study.marks and not any(each.mark for each in measures):
+        study.notes.append("To explain a marked cell, list it among the measures on Analysis.")
+    measures = study.or_usual(measures)
+    then, now = before.model.in_full, study.run.model.in_full
+    earlier = choices.read_measures(Reader(study.source), before, study.marks)
+
+    def is_shared(measure: Measure) -> bool:
+        if measure.series in then.series and measure.series in now.series:
+            return then.meaning(measure.series) is now.meaning(measure.series)
+        return measure in earlier
+
+    if missing := [each.label(study.run) for each in measures if not is_shared(each)]:
+        study.warnings.append(
+            f"The earlier run lacks these, which are left out: {listed(missing)}."
+        )
+    return [each for each in measures if is_shared(each)]
+
+
+def explain(
+    study: Study, before: Recorded, measures: Sequence[Measure], tail_level: float
+) -> Waterfall | None:
+    """The waterfall from an earlier run to the study's. None if no measure can be worked out."""
+
+    def read(values: ByName) -> Run:
+        return read_inputs(Values({**values, SHOWN.name: 1}), study.family)[0]
+
+    steps, merges = steps_between(before, (study.run, study.record), study.family, read)
+    collected = _collect(study, before[0], steps) if any(m.mark for m in measures) else None
+    measures = [each for each in measures if collected or not each.mark]
+    if not measures:
+        return None
+    study.warnings += merges
+    found = waterfall_of(
+        before[0],
+        steps,
+        measures,
+        tail_level,
+        collected or [None] * (len(steps) + 1),
+        partial(study.book.status, "Running the steps"),
+    )
+    if gaps := [m.label(study.run) for m, gap in zip(measures, found.has_gaps, strict=True) if gap]:
+        study.warnings.append(
+            f"Some scenarios gave no number, and are left out of the figures for {listed(gaps)}."
+        )
+    if error := found.sorting_error:
+        study.warnings.append(
+            f"There is too much to sort, so percentiles and CTEs are within {error:.1e}."
+        )
+    return found
+
+
+def _collect(study: Study, before: Run, steps: Sequence[Step]) -> list[Collected] | None:
+    """The marked cells in the earlier run and in each step's, or None with a warning of why not."""
+    book = study.book
+    if not is_live(book):
+        study.warnings.append("Marked cells are left out. For those, click Compare Runs in Excel.")
+        return None
+    from esg_xl.actions.shared.stepper import Stepper
+
+    runs = [("Before", before), *((step.label, step.run) for step in steps)]
+    own = None
+    with suppress(InputError):
+        own = Opened.of(book).read()
+    if not own or own[1].model != study.record.model or _differ(own[0], *(r for _, r in runs)):
+        study.warnings.append(
+            "Marked cells are left out. Your formulas need both runs to have the model, series and "
+            "dates of this workbook's inputs, and those inputs to be valid."
+        )
+        return None
+    collected = []
+    with Stepper(book, study.family, *own) as stepper:
+        for label, run in runs:
+            collected.append(cells := stepper.collect(run, label))
+            if cells.scenarios < run.scenarios:
+                raise refusal("Compare Runs", "it was stopped, and each step needs every scenario.")
+            study.warnings += (f"{label}: {warning}" for warning in cells.warnings)
+        unlike = [
+            name
+            for name in {**own[1].inputs, **study.record.inputs}
+            if own[1].inputs.get(name) != study.record.inputs.get(name)
+        ]
+        changed = dict.fromkeys((*(name for step in steps for name in step.inputs), *unlike))
+        if read := stepper.references.among(changed):
+            study.warnings.append(
+                f"Your formulas may read {listed(read)}, whose cells keep this workbook's values "
+                "in every step. If a mark depends on those cells, its figures are wrong."
+            )
+    study.notes.append("Marked cells are from your formulas as they are now, in both runs.")
+    return collected
+
+
+def _differ(*runs: Run) -> bool:
+    """Whether these runs would lay out the one-scenario sheets in more than one way."""
+    layouts = [(r.periods, [*r.model.in_full.chains, *r.model.in_full.series]) for r in runs]
+    return len({*map(_horizon, runs)}) > 1 or any(each != layouts[0] for each in layouts)
+
+
+def _horizon(run: Run) -> str:
+    """The length of a run and of its rows, in words."""
+    timeline = run.timeline
+    length = counted(timeline.years, timeline.unit)
+    if timeline.unit != "year":
+        return f"{length} at {run.model.steps_per_year} a year"
+    return f"{length} with {counted(timeline.periods_per_year, 'row')} a year"
