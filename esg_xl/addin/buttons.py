@@ -105,7 +105,8 @@ def _records(click: Click, most: int = 1) -> list[Path]:
 
 def _compare_runs(click: Click) -> Outcome:
     click.book.check_ours()
-    return compare_runs(click.book, CompareRunsRequest(*_records(click, 2)))
+    first, *others = _records(click, 2)
+    return compare_runs(click.book, CompareRunsRequest(first, others[0] if others else None))
 
 
 def _pointers(click: Click, lines: str) -> Pointers:

@@ -135,10 +135,8 @@ def _tied_together(
         free = tuple(name for name in group.inputs if name not in tied and OTHER in group.kinds)
         merged += _Group(group.kinds, tuple(name for name in group.inputs if name not in free))
         rest += [_Group(group.kinds, free)] if free else []
-    if place is None:
-        return rest, []
-    # The lists of names are among the other inputs, but are no cause of change by themselves.
-    merged = replace(merged, kinds=tuple(k for k in merged.kinds if k != OTHER) or (OTHER,))
+    if len(merged.kinds) < 2:
+        return [*groups], []
     warning = (
         f"{why}, so these change in one step: {listed(merged.kinds)}. That step may match the "
         "random numbers differently, and so include some sampling error."

@@ -20,7 +20,8 @@ _WIDTH = len(WIDTHS) - 1
 _HOW_TO_READ = (
     "Each step gives some inputs their later values, and keeps those of the steps above it. All "
     "have the earlier run's random numbers, until the seed's step. The steps sum to the whole "
-    "change. The order matters: in another order the same whole would be divided differently."
+    "change. The order matters: in another order the same whole would be divided differently. "
+    "The error is that of a step's change in the mean."
 )
 
 
@@ -82,7 +83,7 @@ def _put_inputs(
     page.keep_together(row, min(len(found), 10) + 2)
     page.section(row, 1, _WIDTH, "The inputs that differ", "table")
     page.put_row(row + 1, 1, ("Input", "Place"), Role.HEADING_TEXT)
-    page.put_row(row + 1, 3, ("Before", "After", "In the step"), Role.HEADING)
+    page.put_row(row + 1, 3, ("Before", "After", "In the step" if steps else None), Role.HEADING)
     for i, each in enumerate(found, row + 2):
         page.put_row(i, 1, each[:2], Role.LABEL)
         values = ["(empty)" if value is None else value for value in each[2:]]

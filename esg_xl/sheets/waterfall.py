@@ -33,15 +33,14 @@ def columns(found: Waterfall, at: int) -> dict[str, Column]:
     cells = zip(found.headings, np.ma.masked_invalid(rows.T).tolist(), strict=True)
     errors = [None, *np.ma.masked_invalid(found.standard_errors[at]).tolist(), None, None]
     kind = "Cautious" if found.before.sampling == LATIN_HYPERCUBE else "Standard"
-    return {name: (values, looks) for name, values in cells} | {
-        f"{kind} error of mean": (errors, shown)
-    }
+    return {name: (values, looks) for name, values in cells} | {f"{kind} error": (errors, shown)}
 
 
 def put_waterfall(page: Page, row: int, found: Waterfall, at: int) -> int:
     """Put a measure's table at a row, with its charts under it. Returns the next free row."""
     names = labels(found)
-    height = len(found.steps) + 8 if found.steps and at < _MOST_CHARTED else 0
+    is_charted = at < _MOST_CHARTED and np.nan_to_num(found.changes[at]).any()
+    height = len(found.steps) + 8 if is_charted else 0
     page.keep_together(row, len(names) + height + 3)
     page.section(row, 1, len(WIDTHS) - 1, found.measures[at].label(found.after), f"table_{at}")
     page.put_row(row + 1, 1, ("Step", "Inputs"), Role.HEADING_TEXT)
@@ -91,7 +90,7 @@ def _chart(page: Page, frame: Area, found: Waterfall, at: int, figure: int) -> N
     traces = tuple(
         Trace(cells.moved(0, j), colour, is_unseen=j == 1) for j, colour in enumerate(_COLOURS, 1)
     )
-    title = f"{heading}: the change"
+    title, axis = f"{heading}: the change", "0.0#%" if found.measures[at].is_rate else "General"
     page.charts.append(
         Chart(
             frame,
@@ -100,7 +99,7 @@ def _chart(page: Page, frame: Area, found: Waterfall, at: int, figure: int) -> N
             traces,
             "",
             "",
-            "General" if not found.measures[at].is_rate else "0.0#%",
+            axis,
             1,
             shape=Shape.BARS,
         )

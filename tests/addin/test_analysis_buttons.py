@@ -60,7 +60,7 @@ def test_a_record_is_saved_compared_restored_and_run_again(excel, book, tmp_path
     excel.macro("EsgSaveRecord", "mine.json")
     assert "found 0 differences" in excel.macro("EsgCompareRuns", "mine.json")
     excel.click("Compare Runs", [str(tmp_path / "mine.json"), str(tmp_path / "a.csv.json")])
-    assert book.sheets["Differences"]["B5:E5"].value == ["esg_scenarios", None, 5, 4]
+    assert ["esg_scenarios", None, 5, 4] in book.sheets["Differences"]["B1:E20"].value
 
     excel.macro("EsgRestoreInputs", "a.csv.json", outcome="Done:")
     excel.macro("EsgRun")

@@ -64,6 +64,12 @@ def explain(
     measures = [each for each in measures if collected or not each.mark]
     if not measures:
         return None
+    known = {warning.partition("): ")[2] or warning for warning in study.record.warnings}
+    study.warnings += (
+        f"Before: {each}"
+        for each in before[1].warnings
+        if (each.partition("): ")[2] or each) not in known
+    )
     study.warnings += merges
     found = waterfall_of(
         before[0],
@@ -102,13 +108,14 @@ def _collect(study: Study, before: Run, steps: Sequence[Step]) -> list[Collected
             "dates of this workbook's inputs, and those inputs to be valid."
         )
         return None
-    collected = []
+    collected, told = list[Collected](), set[str]()
     with Stepper(book, study.family, *own) as stepper:
         for label, run in runs:
             collected.append(cells := stepper.collect(run, label))
             if cells.scenarios < run.scenarios:
                 raise refusal("Compare Runs", "it was stopped, and each step needs every scenario.")
-            study.warnings += (f"{label}: {warning}" for warning in cells.warnings)
+            study.warnings += (f"{label}: {each}" for each in cells.warnings if each not in told)
+            told.update(cells.warnings)
         unlike = [
             name
             for name in {**own[1].inputs, **study.record.inputs}
