@@ -212,11 +212,12 @@ def test_the_button_steps_the_users_model_for_each_step(excel, esg, tmp_path):
     last, sheet = surplus(scenarios=12, start_regime=2, seed=3), book.sheets["Differences"]
     assert sheet["B11:B14"].value == ["Before", "Starting state", "Seed and sampling", "After"]
     assert sheet["D11:D14"].value == approx([first, second - first, last - second, last])
-    assert len(sheet.charts) == 3 * sum(name is not None for (name,) in excel.get("measure_series"))
+    assert len(sheet.charts) == 6  # three for the mark, and three for the example's index
     assert book.sheets["OneScenario"]["B5:E16"].value == shown
 
     # Records of another shape must not rearrange the sheets that the user's formulas read.
-    told = excel.macro("EsgCompareRuns", record("a"), record("b", seed=1))
+    records = record("a"), record("b", seed=1)
+    told = excel.click("Compare Runs", [str(tmp_path / name) for name in records])
     assert "Marked cells are left out" in told
     assert book.sheets["OneScenario"]["B5:E16"].value == shown
-    assert len(sheet.charts) == 0
+    assert len(sheet.charts) == 3
