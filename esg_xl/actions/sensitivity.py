@@ -12,7 +12,7 @@ from esg_xl.analysis.measures import Collected
 from esg_xl.analysis.sensitivity import Sensitivity, sensitivity_of
 from esg_xl.errors import counted, listed, refusal
 from esg_xl.inputs.reader import Reader
-from esg_xl.inputs.sources import Values
+from esg_xl.inputs.sources import Values, has
 from esg_xl.pages.book import Book
 from esg_xl.runs.run import Run
 from esg_xl.sheets import sensitivity as sensitivity_page
@@ -40,14 +40,16 @@ def sensitivity(book: Book, request: WhichRun) -> Varied:
 def _sensitivity(study: Study) -> Sensitivity:
     book, run, reader = study.book, study.run, study.reader
     measures, statistic = study.listed_measures(), reader.scalar(choices.TORNADO) or choices.MEAN
-    family = study.family
+    family, levels = study.family, choices.read_tail_levels(reader)
     changed = cases.read_cases(reader, family, study.record)
     study.finish_reading()
     if not changed:
         table = cases.as_table_of_cases(family.usual_cases(study.record.inputs))
         usual = Reader(Values(table, "The usual cases,"))
         changed = cases.read_cases(usual, family, study.record)
-        study.notes.append("These are the usual cases. List your own on Analysis.")
+        can_pick = book.is_workbook and has(book, choices.PICKED_INPUTS.name)
+        how = "Pick your own on Cases." if can_pick else "List your own on Analysis."
+        study.notes.append(f"These are the usual cases. {how}")
         study.notes += (f"One was left out: {problem.message}" for problem in usual.problems)
     if not changed:
         reader.refuse(choices.CASE_INPUTS, "list an input, and another value for it.")
@@ -72,7 +74,8 @@ def _sensitivity(study: Study) -> Sensitivity:
         )
     for (label, _), each in zip(runs, collected, strict=True):
         study.warnings += (f"{label}: {warning}" for warning in (each.warnings if each else ()))
-    found = sensitivity_of(run, changed, measures, collected, partial(book.status, "Running cases"))
+    progress = partial(book.status, "Running cases")
+    found = sensitivity_of(run, changed, measures, collected, progress, levels)
     study.warnings += (warning for case in changed for warning in case.warnings)
     if idle := [case.label for case in found.idle]:
         study.warnings.append(f"None of these measures is moved by {listed(idle)}.")

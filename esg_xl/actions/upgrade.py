@@ -5,6 +5,7 @@ from itertools import count
 from esg_xl import models
 from esg_xl.actions.shared import cell_changes
 from esg_xl.actions.shared.outcome import Outcome
+from esg_xl.analysis.choices import MEASURE_KINDS, TORNADO
 from esg_xl.books.live import drawing, native
 from esg_xl.books.live.book import LiveBook
 from esg_xl.books.live.cells import at
@@ -18,6 +19,9 @@ from esg_xl.pages.book import FORMAT_VERSION
 from esg_xl.pages.page import NOTICE, Formula, Page
 from esg_xl.sheets import calibration_frame, more_inputs
 from esg_xl.sheets.analysis import analysis_page
+from esg_xl.sheets.cases import cases_page
+
+_LISTS = (MODEL.name, FIT_MODEL_NAME, MEASURE_KINDS.name, TORNADO.name)  # that have grown
 
 
 def upgrade(book: LiveBook) -> Outcome:
@@ -75,7 +79,8 @@ def _forms(template: Template, values: ByName) -> list[Page]:
     """One Page Input, Calibration, and then the sheets of inputs that a workbook can do without."""
     lead = template.lead
     calibration = calibration_frame.blank(lead.fit_choices, values)
-    return [lead.form(values), calibration, *template.input_pages(values), analysis_page(values)]
+    studies = analysis_page(values), cases_page(template.families, values)
+    return [lead.form(values), calibration, *template.input_pages(values), *studies]
 
 
 def _has(book: LiveBook, field: Input[object]) -> bool:
@@ -89,9 +94,9 @@ def _free_name(book: LiveBook) -> str:
 
 
 def _renew(book: LiveBook, page: Page) -> None:
-    """Bring a sheet's lists of models, and its notice of when it is used, up to date."""
+    """Bring a sheet's drop-down lists, and its notice of when it is used, up to date."""
     for _, field in page.inputs:
-        is_list = field.name in (MODEL.name, FIT_MODEL_NAME) and isinstance(field.kind, Choice)
+        is_list = field.name in _LISTS and isinstance(field.kind, Choice)
         if is_list and (place := book.names.find(field.name)):
             drawing.dress(
                 book.book.sheets[place[0]], Page(page.name, [], inputs=[(place[1], field)])

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from esg_xl.analysis.derived import Portfolio, Spread, price_series
+from esg_xl.analysis.derived_text import UnreadableError, read_derived
 from esg_xl.analysis.measures import AVERAGE, KINDS, VALUE, WEALTH, Mark, Measure
 from esg_xl.inputs.fields import Choice, Input, Kind, Number, Text, Whole, to_number
 from esg_xl.inputs.reader import Reader
@@ -15,6 +17,10 @@ from esg_xl.runs.run import Run
 from esg_xl.runs.settings import OUTPUT_FREQUENCY
 
 MEAN, DEVIATION, LOW, HIGH = GUIDE = ("mean", "deviation", "5th percentile", "95th percentile")
+CTES = ("CTE low", "CTE high")
+SET, MULTIPLY, ADD = WAYS = ("set to", "multiply by", "add")
+PICKED_ROWS = 20
+_IN_REAL_TERMS = {f"real {kind}": kind for kind in (WEALTH, AVERAGE)}
 _USUAL_LEVELS = [0.7, 0.95, 0.99]
 
 
@@ -34,7 +40,8 @@ SERIES = optional(
     "measure_series",
     "Series or mark",
     Text("a series' heading, or a marked cell's name"),
-    "An index, a series of the financial model such as nominal_10y, or the name of a marked cell.",
+    "An index, a series such as nominal_10y, or the name of a marked cell. Or a spread, such as "
+    "nominal_10y - nominal_1y. Or a portfolio, such as 60% S&P 500 + 40% NASDAQ rebalanced yearly.",
     shape="a row a measure",
 )
 DATES = optional(
@@ -48,9 +55,9 @@ DATES = optional(
 MEASURE_KINDS = optional(
     "measure_kinds",
     "As",
-    Choice(KINDS),
+    Choice((*KINDS, *_IN_REAL_TERMS)),
     "value, or empty: as the output has it for that period. A return can also be the wealth that 1 "
-    "has grown to, or its geometric average for a year.",
+    "has grown to, or its geometric average for a year. Real ones are after inflation.",
     shape=SERIES.shape,
 )
 THRESHOLDS = optional(
@@ -90,11 +97,40 @@ CASE_NAMES = optional(
     "Optional. Rows with the same name are changed together, as one case.",
     shape=CASE_INPUTS.shape,
 )
+
+
+def _picked(name: str, label: str, kind: Kind[Any], text: str) -> Input[Any]:
+    return optional(f"stress_{name}", label, kind, text, shape="a row a change", length=PICKED_ROWS)
+
+
+PICKED_INPUTS = _picked("inputs", "Input", Text("an input's name"), "The input to change.")
+PICKED_DOWN = _picked(
+    "rows",
+    "Row",
+    Text("a row's name or number"),
+    "For a list or a table, the row to change, such as an index or a year. Left empty, every row.",
+)
+PICKED_ACROSS = _picked(
+    "columns",
+    "Column",
+    Text("a column's name or number"),
+    "For a table, the column to change, such as a regime. Left empty, every column.",
+)
+PICKED_WAYS = _picked(
+    "changes", "Change", Choice(WAYS), "How to change it. To lower it, add a negative amount."
+)
+PICKED_AMOUNTS = _picked(
+    "amounts",
+    "Amount",
+    _AsTyped("a number, or a value for that input"),
+    "The value to set it to, the number to multiply it by, or the amount to add.",
+)
+PICKED_NAMES = _picked("names", "Case", Text("a name"), CASE_NAMES.help)
 TORNADO = optional(
     "tornado",
     "Tornado shows",
-    Choice(GUIDE),
-    "The statistic whose changes Sensitivity charts.",
+    Choice((*GUIDE, *CTES)),
+    "The statistic whose changes Sensitivity charts. A CTE is at the first tail level.",
     default=MEAN,
     unit="or another statistic",
 )
@@ -132,6 +168,14 @@ RANK_BY = optional(
 )
 MEASURE_COLUMNS = SERIES, DATES, MEASURE_KINDS, THRESHOLDS
 CASE_COLUMNS = CASE_INPUTS, CASE_VALUES, CASE_NAMES
+PICKED_COLUMNS = (
+    PICKED_INPUTS,
+    PICKED_DOWN,
+    PICKED_ACROSS,
+    PICKED_WAYS,
+    PICKED_AMOUNTS,
+    PICKED_NAMES,
+)
 INPUTS: tuple[Input[object], ...] = (
     *MEASURE_COLUMNS,
     TAIL_LEVELS,
@@ -141,6 +185,7 @@ INPUTS: tuple[Input[object], ...] = (
     TIME_LIMIT,
     SUBSET,
     RANK_BY,
+    *PICKED_COLUMNS,
 )
 
 
@@ -187,13 +232,17 @@ def _measure(row: Row, run: Run, marks: Sequence[Mark]) -> Measure | None:
         if named(typed, series):
             row.refuse(SERIES, f'"{typed}" is both a series and a mark. Rename the mark.')
         return _marked(row, [mark for mark in marks if mark.name == name])
-    if not (name := named(typed, series)):
+    try:
+        source = named(typed, series) or read_derived(typed, run)
+    except UnreadableError as error:
+        row.refuse(SERIES, str(error))
+        return None
+    if not source:
         row.refuse(SERIES, unknown(typed, [*own, *series], "a series of this model or a mark"))
         return None
-    measure, meaning = Measure.of(run, name, kind or VALUE, 0, threshold), run.model.meaning(name)
-    if measure.kind != VALUE and not meaning.is_return:
-        row.refuse(MEASURE_KINDS, f"found {kind}, but {name} isn't a return. Enter value.")
+    if not (measure := _undated(row, run, source, kind or VALUE)):
         return None
+    meaning = measure.meaning(run)
     if measure.is_rate and abs(threshold or 0) > 1:
         row.reader.warn_of_size(THRESHOLDS, threshold, row.area(THRESHOLDS))
     period = period_at(date, run)
@@ -204,7 +253,28 @@ def _measure(row: Row, run: Run, marks: Sequence[Mark]) -> Measure | None:
         fix = f'A date within a year needs a row in the output: see "{OUTPUT_FREQUENCY.label}".'
         row.refuse(DATES, f"found {describe(date)}. Enter {years}.{f' {fix}' * (period is None)}")
         return None
-    return replace(measure, period=period)
+    return replace(measure, period=period, threshold=threshold)
+
+
+def _undated(row: Row, run: Run, source: Portfolio | Spread | str, kind: str) -> Measure | None:
+    name = source if isinstance(source, str) else source.name
+    measure = Measure(name, kind, made_of=None if isinstance(source, str) else source)
+    meanings = {part: run.model.meaning(part) for part in measure.parts}
+    if len({(each.is_return, each.is_in_own_units) for each in meanings.values()}) > 1:
+        fix = "Take a return from a return, or a rate from a rate."
+        row.refuse(SERIES, f'found "{name}", but these aren\'t in the same units. {fix}')
+        return None
+    if kind != VALUE and not measure.meaning(run).is_return:
+        row.refuse(MEASURE_KINDS, f"found {kind}, but {name} isn't a return. Enter value.")
+        return None
+    if kind not in _IN_REAL_TERMS:
+        return replace(measure, in_own_units=measure.meaning(run).is_in_own_units)
+    kind, prices = _IN_REAL_TERMS[kind], price_series(run.model)
+    if not prices:
+        fix = f"Enter {kind}, or use a model that has cpi or inflation_1m among its series."
+        row.refuse(MEASURE_KINDS, f"found real {kind}, but this run has no consumer prices. {fix}")
+        return None
+    return Measure(f"{name} in real terms", kind, made_of=source, prices=prices)
 
 
 def period_at(date: object, run: Run) -> int | None:

@@ -1,16 +1,16 @@
 """What is studied: a series at a date, or a cell of the user's own model."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from esg_xl.analysis.derived import Portfolio, Spread, accumulated, by_month
 from esg_xl.arrays import Floats
 from esg_xl.runs import engine
-from esg_xl.runs.model import PERIOD_LABELS, Block, Meaning
+from esg_xl.runs.model import PERIOD_LABELS, Block, Meaning, Timeline
 from esg_xl.runs.run import Run
 
 VALUE, WEALTH, AVERAGE = KINDS = ("value", "wealth", "geometric average")
@@ -54,6 +54,9 @@ class Measure:
     threshold: float | None = None
     mark: Mark | None = None  # in place of a series and a period
     in_own_units: bool = False
+    # With either of these, `series` is only a name, which sets it apart from other measures.
+    made_of: Portfolio | Spread | str | None = None
+    prices: str | None = None  # the series that deflates it, if it is in real terms
 
     @classmethod
     def of(
@@ -65,18 +68,36 @@ class Measure:
     def is_rate(self) -> bool:
         return self.mark is None and self.kind != WEALTH and not self.in_own_units
 
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The series of the run that it is of, apart from any prices."""
+        if isinstance(self.made_of, Portfolio):
+            return self.made_of.holdings
+        return self.made_of if isinstance(self.made_of, Spread) else (self.made_of or self.series,)
+
+    def meaning(self, run: Run) -> Meaning:
+        """What the numbers of its series are."""
+        is_portfolio = isinstance(self.made_of, Portfolio)
+        return Meaning.SIMPLE_RETURN if is_portfolio else run.model.meaning(self.parts[0])
+
     def title(self, run: Run) -> str:
         """The measure's label without its date."""
         if self.mark:
             return self.mark.name
-        what = _RETURNS.get(run.model.meaning(self.series), "") if self.kind == VALUE else self.kind
-        return f"{self.series} {what}".strip()
+
+        def titled(name: str, meaning: Meaning) -> str:
+            what = _RETURNS.get(meaning, "") if self.kind == VALUE else self.kind
+            return f"{name} {'real ' * bool(self.prices)}{what}".strip()
+
+        if isinstance(self.made_of, Portfolio):
+            return titled(f"{self.made_of.name}:", self.meaning(run))
+        return " - ".join(titled(name, run.model.meaning(name)) for name in self.parts)
 
     def label(self, run: Run) -> str:
         if self.mark:
             return self.mark.label
         years, rest = divmod(self.period, run.timeline.periods_per_year)
-        if rest or (self.kind == VALUE and run.model.meaning(self.series).is_return):
+        if rest or (self.kind == VALUE and self.meaning(run).is_return):
             period = PERIOD_LABELS[run.timeline.frequency].lower()
             return f"{self.title(run)}, {period} {self.period}"
         return f"{self.title(run)}, {run.timeline.unit} {years}"
@@ -91,7 +112,7 @@ class Measure:
                 (m.year, m) for m in marks if m.name == self.series and m.year is not None
             )
             return {year: replace(self, mark=mark) for year, mark in dated}
-        years = range(self.first_period(run.model.meaning(self.series)), run.timeline.years + 1)
+        years = range(self.first_period(self.meaning(run)), run.timeline.years + 1)
         return {year: replace(self, period=year * run.timeline.periods_per_year) for year in years}
 
 
@@ -104,24 +125,99 @@ def by_period(values: Floats, meaning: Meaning, kind: str, first: int, per_year:
     path[:, 0] = 0
     is_log = meaning is Meaning.LOG_RETURN
     wealth = np.exp(path.cumsum(axis=1)) if is_log else (1 + path).cumprod(axis=1)
+    return _from_wealth(wealth, kind, per_year)
+
+
+def _from_wealth(wealth: Floats, kind: str, per_year: int) -> Floats:
+    """[scenario, period from 0]: the wealth, its geometric average or its return in each period."""
     if kind == WEALTH:
         return np.asarray(wealth)
-    return np.asarray(np.expm1(np.log(wealth) * per_year / np.arange(path.shape[1])))
+    if kind == VALUE:
+        returns = wealth[:, 1:] / wealth[:, :-1] - 1
+        return np.pad(returns, ((0, 0), (1, 0)), constant_values=np.nan)
+    return np.asarray(np.expm1(np.log(wealth) * per_year / np.arange(wealth.shape[1])))
+
+
+@dataclass(frozen=True)
+class _Paths:
+    """The paths of measures in one block. Each is [scenario, period from 0]."""
+
+    run: Run
+    block: Block
+
+    @np.errstate(all="ignore")
+    def of(self, measure: Measure) -> Floats:
+        source = measure.made_of or measure.series
+        prices = self._prices(measure.prices) if measure.prices else None
+        if isinstance(source, Spread):
+            first, second = (self._of_one(name, measure.kind, prices) for name in source)
+            return first - second
+        return self._of_one(source, measure.kind, prices)
+
+    def _of_one(self, source: Portfolio | str, kind: str, prices: Floats | None) -> Floats:
+        if isinstance(source, str) and prices is None:
+            return self._series(source, kind)
+        wealth = self._series(source, WEALTH) if isinstance(source, str) else self._held(source)
+        wealth = wealth if prices is None else wealth / prices
+        return _from_wealth(wealth, kind, self.run.timeline.periods_per_year)
+
+    def _series(self, name: str, kind: str) -> Floats:
+        model, per_year = self.run.model, self.run.timeline.periods_per_year
+        values = self.block.values[model.series.index(name)]
+        return by_period(values, model.meaning(name), kind, self.block.first_period, per_year)
+
+    def _held(self, portfolio: Portfolio) -> Floats:
+        def wealth(paths: _Paths) -> Floats:
+            growth = np.array([paths._growth(name) for name in portfolio.holdings])
+            return portfolio.wealth(growth, paths.run.timeline.periods_per_year)
+
+        return self._on(portfolio.timeline_for(self.run.timeline), portfolio.holdings, wealth)
+
+    def _growth(self, name: str) -> Floats:
+        returns = self._series(name, VALUE)[:, 1:]
+        is_log = self.run.model.meaning(name) is Meaning.LOG_RETURN
+        return np.exp(returns) if is_log else 1 + returns
+
+    def _prices(self, name: str) -> Floats:
+        """Consumer prices, from 1 at the start."""
+        meaning, timeline = self.run.model.meaning(name), self.run.timeline
+
+        def prices(paths: _Paths) -> Floats:
+            values = paths._series(name, WEALTH if meaning.is_return else VALUE)
+            if meaning.is_yield:
+                return accumulated(meaning.continuous(values), paths.run.timeline.periods_per_year)
+            return np.asarray(values / values[:, :1])
+
+        needs_months = meaning.is_yield and timeline.periods_per_year < 12
+        return self._on(by_month(timeline) if needs_months else timeline, [name], prices)
+
+    def _on(
+        self, timeline: Timeline, series: Sequence[str], path: Callable[["_Paths"], Floats]
+    ) -> Floats:
+        """A path at the block's dates, worked out from these series on a timeline that has them.
+
+        If the block lacks the series or the periods, its scenarios are made again.
+        """
+        if timeline == self.run.timeline and set(series) <= set(self.run.model.series):
+            return path(self)
+        run = replace(self.run, model=self.run.model.in_full, timeline=timeline)
+        every = timeline.periods_per_year // self.run.timeline.periods_per_year
+        only = range(self.block.offset, self.block.offset + len(self.block.scenarios))
+        blocks = engine.blocks(run, only=only)
+        return np.vstack([path(_Paths(run, block))[:, ::every].copy() for block in blocks])
 
 
 def in_block(
     run: Run, block: Block, measures: Sequence[Measure], collected: Collected | None = None
 ) -> Floats:
     """[measure, scenario]."""
-
-    @cache
-    def path(series: str, kind: str) -> Floats:
-        values, meaning = block.values[run.model.series.index(series)], run.model.meaning(series)
-        return by_period(values, meaning, kind, block.first_period, run.timeline.periods_per_year)
+    paths: dict[tuple[str, str], Floats] = {}
 
     def row(measure: Measure) -> Floats:
         if measure.mark is None:
-            return path(measure.series, measure.kind)[:, measure.period]
+            if (key := (measure.series, measure.kind)) not in paths:
+                paths[key] = _Paths(run, block).of(measure)
+            return paths[key][:, measure.period]
         assert collected
         cells = collected.values[collected.marks.index(measure.mark)]
         return np.asarray(cells[block.offset :][: len(block.scenarios)])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from esg_xl.analysis.cases import Case
-from esg_xl.analysis.choices import GUIDE
+from esg_xl.analysis.choices import CTES, GUIDE
 from esg_xl.analysis.measures import Collected, Measure, measured
 from esg_xl.analysis.moments import Moments
 from esg_xl.analysis.percentiles import MOST_VALUES
@@ -33,10 +33,15 @@ class Sensitivity:
     table: Floats  # [measure, the base then each case, each of GUIDE]
     changes: Floats  # [measure, case, the mean change and its standard error]
     errors: Floats  # [measure]: the most that a percentile can be out by
+    tail_levels: Sequence[float]
+    tails: Floats  # [measure, the base then each case, tail level, each of CTES]
 
     def tornado(self, measure: int, statistic: str) -> list[Bar]:
         """A bar for each input, the shortest first."""
-        base, *others = self.table[measure, :, GUIDE.index(statistic)].tolist()
+        if statistic in CTES:
+            base, *others = self.tails[measure, :, 0, CTES.index(statistic)].tolist()
+        else:
+            base, *others = self.table[measure, :, GUIDE.index(statistic)].tolist()
         groups: dict[str, dict[str, float]] = {}
         for case, value in zip(self.cases, others, strict=True):
             groups.setdefault(case.changed, {})[case.label] = float(np.nan_to_num(value - base))
@@ -61,6 +66,7 @@ def sensitivity_of(
     measures: Sequence[Measure],
     collected: Sequence[Collected | None],
     progress: Progress,
+    tail_levels: Sequence[float] = (0.7,),
 ) -> Sensitivity:
     """Run the base and the cases in step. `collected` has the marked cells of each."""
     runs, count = [base, *(case.run for case in cases)], len(measures)
@@ -82,10 +88,20 @@ def sensitivity_of(
         np.c_[g.moments.mean, g.moments.deviation, [each.percentiles(_LEVELS) for each in spread]]
         for g, spread in zip(gatherers, spreads, strict=True)
     ]
+    tails = [
+        [
+            [[each.tail_mean(p, high) for high in (False, True)] for p in tail_levels]
+            for each in spread
+        ]
+        for spread in spreads
+    ]
+    levels = (*_LEVELS, *tail_levels, *(1 - level for level in tail_levels))
     return Sensitivity(
         measures,
         cases,
         np.stack(table, axis=1),
         np.stack([np.c_[change.mean, change.standard_error] for change in changes], axis=1),
-        np.max([[each.error(_LEVELS) for each in spread] for spread in spreads], axis=0),
+        np.max([[each.error(levels) for each in spread] for spread in spreads], axis=0),
+        tail_levels,
+        np.stack(tails, axis=1),
     )

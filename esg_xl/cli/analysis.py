@@ -23,7 +23,12 @@ if TYPE_CHECKING:
 
 Done = TypeVar("Done", bound="Outcome")
 Measures = Annotated[
-    Texts, option("--measure", "SERIES,YEAR,AS,THRESHOLD", "The last three are optional. Repeat.")
+    Texts,
+    option(
+        "--measure",
+        "SERIES,YEAR,AS,THRESHOLD",
+        'The last three are optional. SERIES may be "A - B" or "60% A + 40% B". Repeat.',
+    ),
 ]
 
 
@@ -66,13 +71,16 @@ def sensitivity(
 ) -> None:
     """Run other values of inputs beside the base, on the same random numbers."""
     from esg_xl.actions.sensitivity import sensitivity
-    from esg_xl.sheets.sensitivity import columns, labels
+    from esg_xl.sheets.sensitivity import columns, labels, tail_columns
 
     outcome = _study(
         sensitivity, source, report, which.request(_measures(measures) | _cases(cases))
     )
     run, found = outcome.run, outcome.sensitivity
-    tables = [columns(found, at, run.sampling) for at in range(len(found.measures))]
+    tables = [
+        columns(found, at, run.sampling) | tail_columns(found, at)
+        for at in range(len(found.measures))
+    ]
     print_table(
         ("Measure", "Case", *tables[0]),
         (
@@ -159,7 +167,7 @@ def _measures(texts: Texts) -> dict[str, "Given"]:
 
 
 def _cases(texts: Texts) -> dict[str, "Given"]:
-    from esg_xl.analysis.choices import CASE_COLUMNS
+    from esg_xl.analysis.choices import CASE_COLUMNS, PICKED_COLUMNS
 
     rows = []
     for text in texts or ():
@@ -167,7 +175,8 @@ def _cases(texts: Texts) -> dict[str, "Given"]:
             raise refusal("--case", f'found "{text}". Write INPUT=VALUE, as in volatilities=x1.2.')
         changes = re.findall(r"([^=]+)=(.*?)(?: and (?=[^=]+=)|$)", text)
         rows += [[name, value, text if len(changes) > 1 else ""] for name, value in changes]
-    return _by_column("--case", CASE_COLUMNS, rows)
+    none_picked = _by_column("--case", PICKED_COLUMNS, [[]] if rows else [])
+    return _by_column("--case", CASE_COLUMNS, rows) | none_picked
 
 
 def _by_column(

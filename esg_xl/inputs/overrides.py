@@ -1,7 +1,7 @@
 """Inputs that are given on the command line or in Python, in place of a workbook's."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
@@ -25,14 +25,29 @@ class Overrides:
     assignments: Sequence[str] = ()  # NAME=VALUE, from --set
     keywords: Mapping[str, Any] = field(default_factory=dict)  # from Python
     options: Mapping[str, Given] = field(default_factory=dict)  # by the input that each stands for
+    edited: Mapping[str, Any] = field(
+        default_factory=dict
+    )  # whole inputs, of which --set gave cells
 
     def values(self, fields: Sequence[Input[object]]) -> dict[str, Any]:
         """The assignments and keywords by full name. One that isn't among `fields` is refused."""
-        return from_text(self.assignments, fields) | by_name(self.keywords, fields)
+        return (
+            from_text(self.assignments, fields) | by_name(self.keywords, fields) | {**self.edited}
+        )
+
+    def among(self, fields: Sequence[Input[object]]) -> "Overrides":
+        """Without the assignments and keywords that are for other inputs than these."""
+        names = {each.name for each in fields}
+        return replace(
+            self,
+            assignments=[a for a in self.assignments if full_name(a.partition("=")[0]) in names],
+            keywords={k: value for k, value in self.keywords.items() if full_name(k) in names},
+        )
 
     def over(self, source: Source, values: Mapping[str, Any]) -> Source:
         """The source, with the options and these `values` in place of its own inputs."""
-        return _Options(self.options, Values(values, "--set" if self.assignments else "", source))
+        origin = "--set" if self.assignments or self.edited else ""
+        return _Options(self.options, Values(values, origin, source))
 
 
 def full_name(typed: str) -> str:

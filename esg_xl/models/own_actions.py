@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from esg_xl.analysis.sensitivity import Sensitivity
 from esg_xl.inputs.fields import ByName, Inputs
 from esg_xl.models.calibration import Calibration
 from esg_xl.pages.page import Page
@@ -26,7 +27,8 @@ class RunSet:
 
     changes: Mapping[str, ByName]  # by the name of each run
     sheet: str
-    page: Callable[[Sequence[MadeRun]], Page]
+    # From the runs, their measures with the first run as the base, and any warnings.
+    page: Callable[[Sequence[MadeRun], Sensitivity, Sequence[str]], Page]
 
 
 @dataclass(frozen=True)

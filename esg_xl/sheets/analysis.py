@@ -20,7 +20,7 @@ _GROUPS: dict[str, tuple[Input[object], ...]] = {
 
 
 def analysis_page(values: Mapping[str, Any]) -> Page:
-    page = Page(SHEET, [10, 110, 100, 140, 14, 230, 110, 130, 100], zoom=90, is_form=True)
+    page = Page(SHEET, [10, 110, 100, 140, 14, 330, 110, 150, 100], zoom=90, is_form=True)
     page.title("What to study", "Nothing here changes a scenario.", len(page.widths))
     page.section(3, 1, 3, "Value at risk and CTE", "levels", Hold.KEPT)
     page.put(Area(4, 1), choices.TAIL_LEVELS.label, Role.LABEL)
@@ -35,9 +35,11 @@ def analysis_page(values: Mapping[str, Any]) -> Page:
     row = input_rows(page, 4, choices.MEASURE_COLUMNS, values, _MEASURES)
     note = "Such as: nominal_10y, 10. Or: S&P 500, 10, wealth, 1. Left empty, a few usual ones."
     page.put(Area(row, _LEFT), note, Role.NOTE)
-    page.section(row + 2, _LEFT, 4, "Cases, for Sensitivity", "cases", Hold.KEPT)
+    note = "Or: nominal_10y - nominal_1y. Or: 60% S&P 500 + 40% NASDAQ rebalanced yearly."
+    page.put(Area(row + 1, _LEFT), note, Role.NOTE)
+    page.section(row + 2, _LEFT, 4, "Typed cases, for Sensitivity", "cases", Hold.KEPT)
     row = input_rows(page, row + 3, choices.CASE_COLUMNS, values, _CASES)
-    note = "Such as: inflation_mean, 3%. Or: volatilities, x1.2. Left empty, a few usual ones."
+    note = "Such as: inflation_mean, 3%. Or: volatilities, x1.2. The Cases sheet has drop-downs."
     page.put(Area(row, _LEFT), note, Role.NOTE)
     page.printed = Area(0, 0, row + 1, len(page.widths))
     return page

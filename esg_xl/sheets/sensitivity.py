@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from esg_xl.analysis.choices import GUIDE
+from esg_xl.analysis.choices import CTES, GUIDE
 from esg_xl.analysis.sensitivity import Sensitivity
 from esg_xl.inputs.sources import Area
 from esg_xl.pages.page import Chart, Page, Role, Shape, Trace
@@ -31,6 +31,17 @@ def columns(found: Sensitivity, at: int, sampling: str) -> dict[str, Column]:
     }
 
 
+def tail_columns(found: Sensitivity, at: int) -> dict[str, Column]:
+    """One measure's CTE in each case: of the low tail at each level, and then of the high."""
+    figures = found.table[at]
+    shown = shown_as(found.measures[at], figures[0, 1] or abs(figures[0, 0]))
+    return {
+        f"{name} {100 * level:g}": (found.tails[at, :, i, side].tolist(), shown)
+        for side, name in enumerate(CTES)
+        for i, level in enumerate(found.tail_levels)
+    }
+
+
 def sensitivity_page(
     found: Sensitivity, statistic: str, run: Run, subtitle: str, warnings: Sequence[str]
 ) -> Page:
@@ -39,13 +50,15 @@ def sensitivity_page(
     page.title("Sensitivity", f"{subtitle} Every case has the same random numbers.", _CHART + 1)
     page.warn(warnings, _CHART + 1)
     page.printed, page.is_upright = Area(0, 0, 1, _CHART + 1), True
+    charted = f"{statistic} {100 * found.tail_levels[0]:g}" if statistic in CTES else statistic
     for at, measure in enumerate(found.measures):
         bars = found.tornado(at, statistic)
-        height = max(len(found.cases) + 2, len(bars) + 7, 12)
+        height = max(2 * len(found.cases) + 5, len(bars) + 7, 12)
         page.keep_together(row, height + 1)
         page.section(row, 1, _CHART, measure.label(run), f"table_{at}")
         figures = columns(found, at, run.sampling)
         table(page, row + 1, labels(found), figures)
+        table(page, row + len(found.cases) + 4, labels(found), tail_columns(found, at))
         page.begin(f"bars_{at}")
         shown = str(figures["Mean"][1])
         page.put_row(row + 1, _DATA, ("The chart's data", "Fall", "Rise"), Role.HEADING)
@@ -56,7 +69,7 @@ def sensitivity_page(
         traces = Trace(names.moved(0, 1), ORANGE), Trace(names.moved(0, 2), BLUE)
         frame, title = (
             Area(row + 1, _CHART, height),
-            f"{measure.label(run)}: change in the {statistic}",
+            f"{measure.label(run)}: change in the {charted}",
         )
         page.charts.append(Chart(frame, title, names, traces, "", "", shown, 1, shape=Shape.BARS))
         row += height + 2

@@ -60,7 +60,11 @@ def test_a_case_is_a_run_with_that_change_and_the_same_seed(esg, template, case,
     )
     for row, values in zip(found.to_numpy(), (base, other), strict=True):
         assert_allclose(row[:4], [values.mean(), values.std(), *values.quantile([0.05, 0.95])])
-    assert_allclose(row[4:], [(other - base).mean(), stats.sem(other - base)])
+    assert_allclose(row[4:6], [(other - base).mean(), stats.sem(other - base)])
+    # 30%, 5% and 1% of 300 scenarios.
+    tails = [np.sort(other)[::way][:count].mean() for way in (1, -1) for count in (90, 15, 3)]
+    assert_allclose(row[6:], tails)
+    assert list(found.columns[[6, -1]]) == ["CTE low 70", "CTE high 99"]
 
 
 def test_the_tornado_has_a_bar_for_each_input_with_the_longest_on_top(esg, template):

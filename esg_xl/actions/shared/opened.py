@@ -1,16 +1,18 @@
 """Reading a run from a book: which model it is of, and its checked inputs."""
 
+import copy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from esg_xl import models
+from esg_xl.analysis.edits import Edit, Edited, EditError, multiple
 from esg_xl.books import is_file
 from esg_xl.books.file.book import FileBook
 from esg_xl.books.file.own_cells import FileCells
 from esg_xl.errors import refusal
-from esg_xl.inputs.fields import Inputs
-from esg_xl.inputs.overrides import Given, Overrides
+from esg_xl.inputs.fields import Inputs, Number
+from esg_xl.inputs.overrides import Given, Overrides, full_name
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Source, has
 from esg_xl.migration import links
@@ -44,6 +46,7 @@ class Opened:
     book: Book
     family: Family
     overrides: Overrides
+    remarks: tuple[str, ...] = ()  # warnings of what the overrides do
 
     @classmethod
     def of(cls, book: Book, which: WhichRun = AS_IT_IS) -> "Opened":
@@ -52,7 +55,33 @@ class Opened:
         book.check_ours()
         if is_file(book) and book.record and not family:
             family = models.family_named(book.record.model, book.path)
-        return cls(book, family or family_of(book), which.overrides)
+        return cls(book, family or family_of(book), which.overrides).with_cells_set()
+
+    def with_cells_set(self) -> "Opened":
+        """The same, with each --set such as means(2,1)=5% made into a value for its whole input."""
+        numbers = {each.name for each in self.fields if isinstance(each.kind, Number)}
+
+        def is_edit(assignment: str) -> bool:
+            target, equals, text = assignment.partition("=")
+            is_multiple = full_name(target) in numbers and multiple(text) is not None
+            return bool(equals) and ("(" in target or is_multiple)
+
+        if not (typed := [each for each in self.overrides.assignments if is_edit(each)]):
+            return self
+        rest = [each for each in self.overrides.assignments if each not in typed]
+        overrides = replace(self.overrides, assignments=rest)
+        base = replace(self, overrides=overrides.among(self.fields)).read(replays=False)[1]
+        inputs, remarks = Edited(copy.deepcopy(base.inputs), self.family), list[str]()
+        for assignment in typed:
+            target, _, text = assignment.partition("=")
+            try:
+                inputs.apply(Edit.typed(target, text.strip() or None))
+            except EditError as error:
+                raise refusal(f"--set {target}", str(error)) from None
+            remarks += (f"--set {target}: {remark}" for remark in inputs.remarks)
+            inputs.remarks.clear()
+        edited = {name: value for name, value in inputs.balanced().items() if name in inputs.names}
+        return replace(self, overrides=replace(overrides, edited=edited), remarks=tuple(remarks))
 
     @property
     def fields(self) -> Inputs:
@@ -84,7 +113,7 @@ class Opened:
         ]
         if tables and record.inputs.get(BASIS.name) and BASIS.name not in changes:
             record.inputs[BASIS.name] += f"; {', '.join(tables)} changed"
-        return run, record
+        return run, replace(record, warnings=(*record.warnings, *self.remarks))
 
 
 def read_inputs(

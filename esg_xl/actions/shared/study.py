@@ -98,8 +98,9 @@ def studying(book: Book, request: WhichRun) -> Iterator[Study]:
         if is_live(book):
             from esg_xl.actions.shared.stepper import OwnModel, Stepper
 
-            if not any(book.names.target(each.name) for each in choices.INPUTS):
-                book.write(analysis_page(choices.default_inputs()))
+            page = analysis_page(choices.default_inputs())
+            if not any(book.names.target(each.name) for _, each in page.inputs):
+                book.write(page)
             own = OwnModel(Stepper(book, opened.family, run, record), stack)
         marked = tuple(marks.listed_marks(book).marks) if book.is_workbook else ()
         yield Study(book, source, opened.family, run, record, marked, own)

@@ -1,7 +1,8 @@
-"""New York 7: the file of each of the seven runs, and their paths."""
+"""New York 7: the file of each of the seven runs, their paths, and their measures."""
 
 from collections.abc import Sequence
 
+from esg_xl.analysis.sensitivity import Sensitivity
 from esg_xl.arrays import Floats
 from esg_xl.inputs.sources import Area
 from esg_xl.models.financial.curves import TERMS
@@ -9,6 +10,8 @@ from esg_xl.models.financial.rates import Rates
 from esg_xl.models.own_actions import MadeRun
 from esg_xl.pages.page import Chart, Page, Role, Trace
 from esg_xl.pages.styles import BLUE, GREY, NAVY, ORANGE
+from esg_xl.sheets.results import shown_as
+from esg_xl.sheets.sensitivity import columns, tail_columns
 
 SHEET, NAME = "New York 7", "esg_new_york_7"
 CHARTED, YEARS = "10y", 15
@@ -23,14 +26,14 @@ def _path(made: MadeRun) -> Floats:
     return model.rate_scenario.curves(model.start_curves[2], YEARS)[:, TERMS.index(CHARTED)]
 
 
-def new_york_page(runs: Sequence[MadeRun]) -> Page:
-    """The sheet that lists the seven files, and charts their paths."""
-    page = Page(SHEET, [10, 100, *[104] * len(runs)])
+def new_york_page(runs: Sequence[MadeRun], found: Sensitivity, warnings: Sequence[str]) -> Page:
+    """The sheet that lists the seven files, charts their paths and compares their measures."""
+    page = Page(SHEET, [10, 110, *[104] * len(runs)], page_breaks=[], redraws=True)
     page.title(
         SHEET, "Seven runs on the same draws. Formulas can read each file.", len(page.widths)
     )
     paths = [*map(_path, runs)]
-    page.warn(runs[-1].record.warnings)
+    page.warn(warnings)
     page.section(3, 1, 1 + len(runs), "Run ids and files", "files")
     for row, made in enumerate(runs, 4):
         page.put(Area(row, 1), made.name, Role.LABEL)
@@ -51,5 +54,23 @@ def new_york_page(runs: Sequence[MadeRun]) -> Page:
     frame, years = Area(5 + len(runs), 1, 18, 1 + len(runs)), Area(top + 2, 1, YEARS + 1)
     title = f"The {CHARTED} nominal yield"
     page.charts.append(Chart(frame, title, years, traces, "Year", "Yield", "0.0%", 5))
-    page.printed = Area(0, 0, top + 3 + YEARS, len(page.widths))
+    row = top + 4 + YEARS
+    for at in range(len(found.measures)):
+        row = _measure(page, row, runs, found, at)
+    page.printed = Area(0, 0, row, len(page.widths))
     return page
+
+
+def _measure(page: Page, top: int, runs: Sequence[MadeRun], found: Sensitivity, at: int) -> int:
+    """Put one measure's statistics, a column for each run. Returns the row for the next."""
+    run, measure = runs[0].run, found.measures[at]
+    figures = columns(found, at, run.sampling) | tail_columns(found, at)
+    shown = shown_as(measure, float(found.table[at, :, 1].max() or abs(found.table[at, 0, 0])))
+    page.keep_together(top, len(figures) + 2)
+    title = f"{measure.label(run)}. Changes are from {runs[0].name}"
+    page.section(top, 1, 1 + len(runs), title, f"measure_{at}")
+    page.put_row(top + 1, 1, [None, *(made.name for made in runs)], Role.HEADING)
+    for row, (name, (values, _)) in enumerate(figures.items(), top + 2):
+        page.put(Area(row, 1), name, Role.LABEL)
+        page.put_row(row, 2, values, Role.COMPUTED, shown)
+    return top + 3 + len(figures)
