@@ -11,7 +11,7 @@ from esg_xl.inputs.sources import Area
 from esg_xl.pages.page import Formula, Hold, Page, Role
 
 SHEET = "Cases"
-_TOP, _LISTS = 4, 8  # the row of the headings, and the first column of the lists
+_TOP = 4  # the row of the headings
 _SPARE = 40  # places in a list, for the series that a later fit may add
 _NUMBERS = 30  # that are offered for rows with no names, such as years
 _STAND_IN = "\0"  # starts a name that no model has
@@ -24,9 +24,8 @@ _NOTES = (
 
 def cases_page(families: Sequence[Changeable], values: ByName) -> Page:
     """The table of cases, and beside it what its drop-downs offer for these models."""
-    widths = [10, 190, 150, 150, 100, 90, 170, 30, 190, 230, 150, 150]
-    page = Page(SHEET, widths, zoom=90, is_form=True)
-    page.title(SHEET, "Pick the changes to try, and click Sensitivity.", _LISTS - 1)
+    page = Page(SHEET, [10, 200, 190, 170, 170, 90, 170], zoom=90, is_form=True)
+    page.title(SHEET, "Pick the changes to try, and click Sensitivity.", len(page.widths))
     columns = choices.PICKED_COLUMNS
     page.section(_TOP - 1, 1, len(columns), "Cases, for Sensitivity", "cases", Hold.KEPT)
     height = max(choices.PICKED_ROWS, *(len(values.get(each.name) or ()) for each in columns))
@@ -38,14 +37,15 @@ def cases_page(families: Sequence[Changeable], values: ByName) -> Page:
         page.declare(Area(_TOP + 1, j, height), field)
     for row, note in enumerate(_NOTES, _TOP + height + 2):
         page.put(Area(row, 1), note, Role.NOTE)
-    page.printed = Area(0, 0, row + 1, _LISTS - 1)
-    page.section(_TOP - 1, _LISTS, 4, "What the drop-downs offer", "lists", Hold.KEPT)
-    for field, options in zip(columns, _lists(page, families, values), strict=False):
+    page.printed = Area(0, 0, row + 1, len(page.widths))
+    # They go below the table, where deleting one of its rows can't harm them.
+    page.section(row + 3, 1, 4, "What the drop-downs offer", "lists", Hold.KEPT)
+    for field, options in zip(columns, _lists(page, row + 4, families, values), strict=False):
         page.drop_downs.append((page.names[field.name], options))
     return page
 
 
-def _lists(page: Page, families: Sequence[Changeable], values: ByName) -> list[Area]:
+def _lists(page: Page, top: int, families: Sequence[Changeable], values: ByName) -> list[Area]:
     """Put the lists of inputs, of rows and of columns, and return the cells of each."""
     name_lists = {
         field.name: values[field.name]
@@ -65,26 +65,28 @@ def _lists(page: Page, families: Sequence[Changeable], values: ByName) -> list[A
         for field in family.inputs
         if field not in (*SHARED, *family.fixed_inputs) and not isinstance(field.kind, Text)
     }
-    inputs = _list(page, _LISTS, "Inputs", [field.name.removeprefix("esg_") for field in labels])
-    _list(page, _LISTS + 1, "On its sheet", [field.label for field in labels])
+    inputs = _list(
+        page, Area(top, 1), "Inputs", [field.name.removeprefix("esg_") for field in labels]
+    )
+    _list(page, Area(top, 2), "On its sheet", [field.label for field in labels])
     places = dict.fromkeys(name for each in labels.values() for name in (*each.down, *each.across))
     own = [name for name in name_lists if stand_ins[name][0] in places]
     taken = [each for name in own for each in name_lists[name] if each]
     fixed = [name for name in places if name and _STAND_IN not in name]
     fixed += [str(number) for number in range(1, _NUMBERS + 1)]
-    fixed_cells = _list(page, _LISTS + 3, "Other names, and years", fixed)
+    fixed_cells = _list(page, Area(top, 4), "Other names, and years", fixed)
     sources = [*own, address(fixed_cells, fixed=True)]
     offered = [*taken, *fixed, *[""] * _SPARE]
     formulas = [Formula(_nth(sources, n), name) for n, name in enumerate(offered, 1)]
-    names_cells = _list(page, _LISTS + 2, "Rows and columns", formulas)
+    names_cells = _list(page, Area(top, 3), "Rows and columns", formulas)
     return [inputs, names_cells, names_cells]
 
 
-def _list(page: Page, column: int, heading: str, items: Sequence[Any]) -> Area:
-    page.put(Area(_TOP, column), heading, Role.GROUP)
-    for row, item in enumerate(items, _TOP + 1):
-        page.put(Area(row, column), item, Role.NOTE)
-    return Area(_TOP + 1, column, len(items))
+def _list(page: Page, top: Area, heading: str, items: Sequence[Any]) -> Area:
+    page.put(top, heading, Role.GROUP)
+    for down, item in enumerate(items, 1):
+        page.put(top.moved(down, 0), item, Role.NOTE)
+    return Area(top.row + 1, top.column, len(items))
 
 
 def _nth(lists: Sequence[str], number: int) -> str:

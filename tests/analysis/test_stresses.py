@@ -59,6 +59,11 @@ def test_each_picked_case_is_a_run_with_that_change(esg, template):
     assert "Rough" not in esg("sensitivity", book, *SET, "--case=means=x2").out
 
 
+def test_each_cell_has_one_rule_and_the_first_four_columns_are_lists(template):
+    rules = openpyxl.load_workbook(template)["Cases"].data_validations.dataValidation
+    assert [rule.type for rule in rules] == ["list"] * 4 + [None] * 2
+
+
 @pytest.mark.parametrize(
     ("row", "message"),
     [
@@ -121,7 +126,7 @@ def test_upgrade_adds_the_drop_downs_which_follow_the_indices_names(excel, tmp_p
     book = excel.app.books.open(shutil.copy(STORED / "format-1.xlsx", tmp_path))
     assert "Cases" in excel.click("Upgrade")
     excel.set(indices=[["Mine"]], scenarios=20, years=2, tornado="CTE low")
-    offered = book.sheets["Cases"]["K6:K20"].value
+    offered = book.sheets["Cases"]["D34:D48"].value
     assert offered[0] == "Mine"
     assert "Bad" in offered
     excel.set(stress_inputs=[["means"]], stress_rows=[["Mine"]], stress_changes=[["add"]])
