@@ -22,6 +22,7 @@ from esg_xl.runs import settings
 from esg_xl.sheets import calibration_frame
 from esg_xl.sheets.allocation import allocate_page
 from esg_xl.sheets.analysis import analysis_page
+from esg_xl.sheets.cases import cases_page
 
 if TYPE_CHECKING:
     from esg_xl.models.family import Family
@@ -114,7 +115,7 @@ class Template:
         pages = [self.lead.form(values), *self.input_pages(values)]
         if values.get(allocation.ALPHA.name):
             pages.append(allocate_page(allocation.default_inputs() | dict(values)))
-        for page in (*pages, analysis_page(values)):
+        for page in (*pages, analysis_page(values), cases_page(self.families, values)):
             book.write(page)
 
     def write_new(self, book: Book, given: ByName) -> None:

@@ -55,10 +55,11 @@ def render(pages: Sequence[Page], properties: dict[str, str]) -> BytesIO:
         for name, target in (parts | page.sizes).items():
             book.define_name(name, target)
             book.defined_names[-1][3] = True  # hidden
-        for area, source in page.inputs:
-            sheet.data_validation(*area.corners, _validation(source))
-        for area, options in page.drop_downs:
-            rule = {"validate": "list", "source": "=" + address(options, fixed=True)}
+        rules = {area: _validation(source) for area, source in page.inputs}
+        for area, options in page.drop_downs:  # a cell may have only one rule
+            listed = {"validate": "list", "source": "=" + address(options, fixed=True)}
+            rules[area] = rules.get(area, {}) | listed
+        for area, rule in rules.items():
             sheet.data_validation(*area.corners, rule)
         for area, formula in page.alerts:
             rule = {"type": "formula", "criteria": formula, "format": book.add_format(styles.ALERT)}
