@@ -11,7 +11,14 @@ from .fitting import (
     ESG_REGIME_PROBABILITIES,
     ESG_WEALTH_PERCENTILE,
 )
-from .linked import ESG_CORRELATION, ESG_HISTOGRAM, ESG_PERCENTILE, ESG_SCENARIO, ESG_STATISTIC
+from .linked import (
+    ESG_CORRELATION,
+    ESG_HISTOGRAM,
+    ESG_LABELS,
+    ESG_PERCENTILE,
+    ESG_SCENARIO,
+    ESG_STATISTIC,
+)
 from .matrices import (
     ESG_CHOLESKY,
     ESG_COVARIANCE,
@@ -56,6 +63,7 @@ __all__ = [  # noqa: RUF022  (the order of the reference)
     "ESG_STATISTIC",
     "ESG_CORRELATION",
     "ESG_HISTOGRAM",
+    "ESG_LABELS",
     "ESG_REGIME_FIT",
     "ESG_FIND_CRASHES",
 ]

@@ -10,14 +10,20 @@ import numpy as np
 from esg_xl import models
 from esg_xl.addin.formulas import OMITTED, Argument, formula
 from esg_xl.analysis.distribution import TAILS, Distribution
+from esg_xl.analysis.labels import LABELS
 from esg_xl.analysis.measures import KINDS, VALUE, Measure, by_period
 from esg_xl.analysis.moments import Moments
+from esg_xl.analysis.sampling_errors import SamplingErrors
 from esg_xl.arrays import Floats
 from esg_xl.books.live.native import local_path
 from esg_xl.errors import refusal
 from esg_xl.inputs.fields import Choice, Number, Text, Whole
+from esg_xl.models.economy.model import EconomyModel
+from esg_xl.models.regime.long_run_moments import long_run_of
+from esg_xl.models.regime.model import RegimeModel
 from esg_xl.runs.linked import LinkedFile, open_linked
 from esg_xl.runs.run import ScenarioNumber
+from esg_xl.sheets.output import MOST_ROWS
 
 _LINK = {
     "file": "The run's CSV or Parquet file: esg_linked_file.",
@@ -37,6 +43,7 @@ _MOMENTS = {
     "maximum": "greatest",
 }
 _CHANCES = ("chance below", "chance above")
+_TAIL_ERRORS = tuple(f"{name} error" for name in TAILS)
 _LEVEL, _ANY = Number(0.5, 0.999999, percent=True), Number(-1e300, 1e300)
 
 
@@ -88,7 +95,8 @@ def ESG_PERCENTILE(
 @formula(
     **_DATED,
     statistic="mean, standard error, deviation, skewness, kurtosis, minimum, maximum, VaR low, CTE "
-    "low, VaR high, CTE high, chance below or chance above.",
+    "low, VaR high, CTE high, chance below or chance above. CTE low error, and so on, is its "
+    "standard error.",
     level="For VaR and CTE, such as 95%. For a chance, the threshold.",
 )
 def ESG_STATISTIC(
@@ -106,13 +114,16 @@ def ESG_STATISTIC(
     """
     linked = _open(file, run_id, workbook)
     dates, values_at = _series(linked, series, measure)
-    name = statistic.one(Choice((*_MOMENTS, *TAILS, *_CHANCES)))
+    name = statistic.one(Choice((*_MOMENTS, *TAILS, *_CHANCES, *_TAIL_ERRORS)))
     values = values_at(period.one(dates))
     if name in _CHANCES:
         passes = np.less if name == _CHANCES[0] else np.greater
         return float(passes(values, level.one(_ANY)).mean())
     if name in TAILS:
         return Distribution.of(values).tails(level.one(_LEVEL))[TAILS.index(name)]
+    if name in _TAIL_ERRORS:
+        errors = SamplingErrors(values, linked.run.group_size).of_tails(level.one(_LEVEL))
+        return _defined(errors[_TAIL_ERRORS.index(name)], statistic)
     if level:
         raise level.refuse(f"the {name} takes none. Leave it out.")
     return _defined(getattr(_moments(linked, values), _MOMENTS[name])[0], statistic)
@@ -167,6 +178,47 @@ def ESG_HISTOGRAM(
     bounds, shares = values.histogram() if given is None else values.counted(given)
     bounds[[0, -1]] = np.nan
     return np.column_stack([bounds[:-1], bounds[1:], shares])
+
+
+@formula(
+    **_LINK,
+    series="An index's heading.",
+    tolerance="How near the long run's mean and volatility is Stable: esg_stable_tolerance.",
+    scenario="Which scenario, from 1. Left out, a column of them all.",
+)
+def ESG_LABELS(
+    file: Argument,
+    run_id: Argument,
+    series: Argument,
+    tolerance: Argument,
+    scenario: Argument = OMITTED,
+    workbook: Argument = OMITTED,
+) -> list[list[str]]:
+    """Improved, Stable, Worsened or Mixed, for each scenario in the file of a run of the regime or
+    the economy model.
+    """
+    linked = _open(file, run_id, workbook)
+    run, position = linked.run, _column(linked, series)
+    model = run.model.indices if isinstance(run.model, EconomyModel) else run.model
+    if not isinstance(model, RegimeModel):
+        raise file.refuse("only runs of the regime and the economy model have labels.")
+    if (name := run.headings[position]) not in model.series:
+        raise series.refuse(f"{name} isn't an index. Enter one of: {', '.join(model.series)}.")
+    if run.timeline.periods < 2:
+        raise file.refuse("a scenario of one row has no volatility. Choose monthly output.")
+    long_run = long_run_of(model, run.timeline.steps, run.timeline.steps_per_period)
+    within, index = tolerance.one(Number(0, 1, percent=True)), model.series.index(name)
+
+    def labels(rows: Floats) -> Floats:
+        return long_run.labels(rows[:, 1 - run.model.first_period :], within, index).astype(float)
+
+    if scenario:
+        found = labels(linked.scenario(scenario.one(ScenarioNumber(run)))[None, :, position])
+    elif linked.scenarios > MOST_ROWS:
+        raise scenario.refuse(f"a column can't hold {linked.scenarios:,} labels. Enter a scenario.")
+    else:
+        found = linked.by_scenario(position, ("labels", within), labels)
+    return [[LABELS[at]] for at in found.astype(int).tolist()]
 
 
 def _series(

@@ -47,6 +47,7 @@ CALLS: dict[str, tuple[object, ...]] = {
     "ESG_STATISTIC": (*_RUN, _INDEX, 3, "mean"),
     "ESG_CORRELATION": (*_RUN, _INDEX, 3, _INDEX, 4),
     "ESG_HISTOGRAM": (*_RUN, _INDEX, 3),
+    "ESG_LABELS": (*_RUN, _INDEX, 0.005),
 }
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from esg_xl.actions.shared.opened import WhichRun
@@ -10,12 +10,13 @@ from esg_xl.actions.shared.outcome import Outcome
 from esg_xl.actions.shared.study import Study, studying
 from esg_xl.analysis import choices
 from esg_xl.analysis.measures import Collected, Measure
-from esg_xl.analysis.statistics import Statistics, statistics_of
+from esg_xl.analysis.statistics import PRECISION, USUAL_PRECISION, Statistics, statistics_of
 from esg_xl.errors import InputError, counted, listed
 from esg_xl.pages.book import Book
 from esg_xl.runs.run import Run
 from esg_xl.sheets import distributions
 from esg_xl.sheets import statistics as statistics_page
+from esg_xl.sheets.precision import about_errors
 
 SHEETS = statistics_page.SHEET, distributions.SHEET
 
@@ -53,11 +54,15 @@ def write_statistics(
     """Work out the statistics, and write their sheets."""
     book, run = study.book, study.run
     findings = study.family.findings(study.reader, run, collected, study.about() + remark)
+    precision = _wanted_precision(study)
     study.finish_reading()
     study.notes[:0] = findings.notes
     study.warnings += findings.warnings
     book.check_writable(*SHEETS, *([findings.page.name] if findings.page else []))
     found = statistics_of(run, measures, tail_levels, collected, partial(book.status, "Measuring"))
+    found = replace(found, precision=precision)
+    if not book.is_live:
+        study.notes.append(about_errors(run.sampling))
     if found.scenarios < run.scenarios:
         study.warnings.append(
             f"Run My Model was stopped, so every figure is of the first {found.scenarios:,} of "
@@ -79,3 +84,12 @@ def write_statistics(
     if findings.page:
         book.write(findings.page)
     return found
+
+
+def _wanted_precision(study: Study) -> float:
+    """What the user typed on the last Statistics sheet, if that sheet is still there."""
+    try:
+        study.source.read(PRECISION.name)
+    except InputError:
+        return USUAL_PRECISION
+    return study.reader.scalar(PRECISION) or USUAL_PRECISION

@@ -19,6 +19,7 @@ class Percentiles:
 
     def __init__(self, streams: int, most_values: int | None = None) -> None:
         self._most_values = most_values = most_values or MOST_VALUES
+        self.most_exact = most_values // streams  # of each stream's values
         self._bins = int(np.clip(most_values // (2 * streams), 128, 8192))
         self._kept: list[Floats] = []
         self._counts: Integers | None = None

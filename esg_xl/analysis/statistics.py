@@ -10,12 +10,26 @@ from esg_xl.analysis.distribution import Distribution, Distributions
 from esg_xl.analysis.measures import Collected, Measure, measured
 from esg_xl.analysis.moments import Moments
 from esg_xl.analysis.percentiles import MOST_VALUES
+from esg_xl.analysis.sampling_errors import FirstScenarios
 from esg_xl.arrays import Floats
+from esg_xl.inputs.fields import Input, Number
 from esg_xl.runs.engine import Progress
 from esg_xl.runs.run import Run
 
 LEVELS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995)
 MOST_CHARTS = 12  # of each kind
+USUAL_PRECISION = 0.01
+PRECISION = Input(
+    "esg_precision",
+    "Wanted precision",
+    Number(0.00001, 0.5, percent=True),
+    "Statistics says how many scenarios would put each figure within this share of itself, with "
+    "95% confidence.",
+    unit="of each figure, either way, with 95% confidence. Type another to see the counts change.",
+    default=USUAL_PRECISION,
+    optional=True,
+    dispensable=True,
+)
 
 
 class Gatherer:
@@ -61,6 +75,9 @@ class Statistics:
     distributions: Sequence[Distribution]
     chances: Floats  # [below or above its threshold, measure]
     funnels: Sequence[Funnel]
+    percentile_errors: Floats  # [measure, each of LEVELS]: standard errors
+    tail_errors: Floats  # [measure, tail level, as `tails`]: standard errors
+    precision: float = USUAL_PRECISION  # that the user wants, as a share of each figure
 
     def tails(self, measure: int) -> Floats:
         """[tail level, the low tail's value at risk and CTE, then the high tail's]."""
@@ -88,18 +105,28 @@ def statistics_of(
     dated = [each for path in paths for each in path.values()]
     gatherer = Gatherer([each.threshold for each in measures], run.group_size, most_values)
     by_year = Distributions(most_values)
+    first = FirstScenarios(most_values // max(len(measures), 1), run.group_size)
     for values in measured(run, [*measures, *dated], collected, progress):
         gatherer.add(values[: len(measures)].copy())
+        first.add(values[: len(measures)])
         by_year.add(values[len(measures) :].copy())  # a view would keep the whole block
     years = iter(by_year.result())
+    scenarios = collected.scenarios if collected else run.scenarios
+    of_percentiles, of_tails = [], []
+    for stream in range(len(measures)):
+        errors = first.errors(stream, scenarios)
+        of_percentiles.append(errors.of_percentiles(LEVELS))
+        of_tails.append([errors.of_tails(level) for level in tail_levels])
     return Statistics(
         measures,
-        collected.scenarios if collected else run.scenarios,
+        scenarios,
         tail_levels,
         gatherer.moments,
         gatherer.distributions(),
         gatherer.chances(),
         [_funnel(path, [next(years) for _ in path]) for path in paths],
+        np.array(of_percentiles),
+        np.array(of_tails),
     )
 
 

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from esg_xl.analysis.percentiles import Percentiles
+from esg_xl.analysis.sampling_errors import FirstScenarios
 from esg_xl.arrays import Floats
 from esg_xl.runs.model import Block, Meaning
 from esg_xl.runs.parts import Tally
 from esg_xl.runs.run import Run
 
 LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+_MOST_FOR_ERRORS = 100_000  # scenarios: they put 1,000 beyond the outer levels
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Summary:
     grown: tuple[bool, ...]  # for each series, whether its funnel is of what 1 grows to
     meanings: tuple[Meaning, ...]
     unit: str
+    horizon_errors: Floats  # [series, level]: the standard errors of the funnel's last year
 
     @property
     def in_own_units(self) -> bool:
@@ -67,6 +70,9 @@ class Summariser:
         self._count, self._means, self._squares = 0, np.zeros(series), np.zeros(series)
         self._pooled = Percentiles(series)
         self._funnel = Percentiles(series * run.timeline.years)
+        self._horizon = FirstScenarios(
+            min(self._funnel.most_exact, _MOST_FOR_ERRORS), run.group_size
+        )
         self._meanings = [run.model.meaning(name) for name in run.model.series]
         self._is_wealth, self._starts = run.model.first_period == 1, np.zeros(series)
         are_logs = [shows_wealth and each is Meaning.LOG_RETURN for each in self._meanings]
@@ -81,6 +87,7 @@ class Summariser:
         pooled = annual.reshape(series, -1)
         self._pooled.add(pooled)
         self._funnel.add(funnel.transpose(0, 2, 1).reshape(-1, scenarios))
+        self._horizon.add(funnel[:, :, -1])
         self._states += np.bincount(
             block.states[:1, :, 1 - block.first_period :].ravel(), minlength=len(self._states)
         )
@@ -100,6 +107,7 @@ class Summariser:
     def emptied(self) -> "Summariser":
         other = Summariser(self._run, self._shows_wealth)
         other._pooled, other._funnel = self._pooled.emptied(), self._funnel.emptied()
+        other._horizon = FirstScenarios(0, self._run.group_size)  # this one has the first
         return other
 
     def tally(self) -> Tally:
@@ -132,6 +140,10 @@ class Summariser:
         by_year = self._funnel.at(LEVELS).reshape(len(series), -1, len(LEVELS))
         funnel = np.insert(by_year, 0, self._starts[:, None], axis=1)
         width = self._funnel.bin_width
+        scenarios = self._run.scenarios
+        errors = [
+            self._horizon.errors(j, scenarios).of_percentiles(LEVELS) for j in range(len(series))
+        ]
         with np.errstate(over="ignore", invalid="ignore"):
             return Summary(
                 series,
@@ -146,4 +158,6 @@ class Summariser:
                 tuple(self._grown.tolist()),
                 tuple(self._meanings),
                 self._run.timeline.unit,
+                # An error in log wealth is a share of wealth.
+                np.where(self._grown[:, None], np.exp(funnel[:, -1]), 1) * errors,
             )

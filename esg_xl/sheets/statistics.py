@@ -1,15 +1,16 @@
 """Statistics: a row for each measure."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from esg_xl.analysis.distribution import TAILS
 from esg_xl.analysis.statistics import LEVELS, Statistics
-from esg_xl.arrays import Floats
 from esg_xl.inputs.sources import Area
 from esg_xl.pages.page import Page, Role
 from esg_xl.runs.run import Run
+from esg_xl.sheets.precision import Estimates, error_heading, put_precision
 from esg_xl.sheets.results import Column, percentile_headings, shown_as, table
 from esg_xl.stochastic.draws import ANTITHETIC, LATIN_HYPERCUBE
 
@@ -27,17 +28,16 @@ def formats(found: Statistics, more: int = 0) -> list[str]:
     return [shown_as(m, abs(size), more) for m, size in zip(found.measures, sizes, strict=True)]
 
 
-def columns(found: Statistics, sampling: str) -> list[dict[str, Column]]:
+def _figures(found: Statistics, sampling: str) -> list[dict[str, Column]]:
     """The columns of three tables: the moments, the percentiles and the tails."""
     moments, shown = found.moments, formats(found)
     thresholds = [each.threshold for each in found.measures]
     below, above = np.ma.masked_invalid(found.chances).tolist()
-    error = "Cautious error" if sampling == LATIN_HYPERCUBE else "Standard error"
     first: dict[str, Column] = {
         "Numbers": (moments.count.astype(int).tolist(), "#,##0"),
         "Not numbers": ((found.scenarios - moments.count).astype(int).tolist(), "#,##0"),
         "Mean": (moments.mean.tolist(), shown),
-        error: (moments.standard_error.tolist(), formats(found, 1)),
+        error_heading(sampling): (moments.standard_error.tolist(), formats(found, 1)),
         "Deviation": (moments.deviation.tolist(), shown),
         "Skewness": (moments.skewness.tolist(), "0.00"),
         "Kurtosis": (moments.kurtosis.tolist(), "0.00"),
@@ -47,14 +47,55 @@ def columns(found: Statistics, sampling: str) -> list[dict[str, Column]]:
         "Chance below": (below, "0.00%"),
         "Chance above": (above, "0.00%"),
     }
-    percentiles = np.array([each.percentiles(LEVELS) for each in found.distributions])
-    tails = np.array([found.tails(at).ravel() for at in range(len(found.measures))])
-    headings = [f"{name} {100 * level:g}" for level in found.tail_levels for name in TAILS]
+    return [
+        first,
+        *(
+            {n: (v, shown) for n, v in zip(each.headings, each.figures.T.tolist(), strict=True)}
+            for each in _estimates(found)
+        ),
+    ]
 
-    def named(names: Sequence[str], rows: Floats) -> dict[str, Column]:
-        return {name: (values, shown) for name, values in zip(names, rows.T.tolist(), strict=True)}
 
-    return [first, named(percentile_headings(LEVELS), percentiles), named(headings, tails)]
+def _estimates(found: Statistics) -> list[Estimates]:
+    """The percentiles, and the tails."""
+    count = len(found.measures)
+    return [
+        Estimates(
+            noun="the percentiles",
+            part="percentile",
+            headings=percentile_headings(LEVELS),
+            levels=LEVELS,
+            figures=np.array([each.percentiles(LEVELS) for each in found.distributions]),
+            errors=found.percentile_errors,
+        ),
+        Estimates(
+            noun="VaR and CTE",
+            part="tail",
+            headings=[f"{name} {100 * level:g}" for level in found.tail_levels for name in TAILS],
+            levels=[level for level in found.tail_levels for _ in TAILS],
+            figures=np.array([found.tails(at).ravel() for at in range(count)]),
+            errors=found.tail_errors.reshape(count, -1),
+        ),
+    ]
+
+
+def columns(found: Statistics, sampling: str) -> list[dict[str, Column]]:
+    """Every table for a command to print, with headings that stand without a table's title."""
+    correlations = enumerate(found.moments.correlations.tolist(), 1)
+    errors: dict[str, Column] = {}
+    needs: dict[str, Column] = {}
+    for each in _estimates(found):
+        for name, column in each.error_columns(formats(found, 1)).items():
+            errors[f"{error_heading(sampling)} of {name}"] = column
+        for name, counts in each.needed(found.scenarios, found.precision).items():
+            whole = [int(count) if math.isfinite(count) else None for count in counts]
+            needs[f"Scenarios for {name} within {100 * found.precision:g}%"] = whole, "#,##0"
+    return [
+        *_figures(found, sampling),
+        {f"Correlation with {n}": (values, "0.000") for n, values in correlations},
+        errors,
+        needs,
+    ]
 
 
 def approximations(found: Statistics, run: Run) -> list[str]:
@@ -83,11 +124,12 @@ def statistics_page(found: Statistics, run: Run, subtitle: str, warnings: Sequen
         "Mean and spread": f"Kurtosis is 0 for a normal. {_ERRORS.get(run.sampling, '')}".strip(),
         "Percentiles": "",
         "Value at risk and conditional tail expectation": "VaR low 95 is the 5th percentile, and "
-        "CTE low 95 the mean of the lowest 5%. Use low for a surplus, and high for a cost.",
+        "CTE low 95 the mean of the lowest 5%. Use low for a surplus, and high for a cost. "
+        "Standard errors are below.",
     }
     row = 3
     for (title, note), name, each in zip(
-        sections.items(), NAMES, columns(found, run.sampling), strict=True
+        sections.items(), NAMES, _figures(found, run.sampling), strict=True
     ):
         page.keep_together(row, len(labels) + 3)
         page.section(row, 1, _WIDTH, title, name.removeprefix("esg_"))
@@ -101,6 +143,16 @@ def statistics_page(found: Statistics, run: Run, subtitle: str, warnings: Sequen
         page.section(row, 1, _WIDTH, title, "correlations")
         lines = enumerate(found.moments.correlations[: len(LEVELS)].tolist(), 1)
         table(page, row + 1, labels, {str(n): (values, "0.000") for n, values in lines})
-        row += len(labels) + 2
+        row += len(labels) + 3
+    row = put_precision(
+        page,
+        row,
+        tables=dict(zip((page.names[name] for name in NAMES[1:]), _estimates(found), strict=True)),
+        labels=labels,
+        shown=formats(found, 1),
+        scenarios=found.scenarios,
+        sampling=run.sampling,
+        precision=found.precision,
+    )
     page.printed = Area(0, 0, row, len(page.widths))
     return page

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from esg_xl.analysis.labels import LABELS, LabelCounts
 from esg_xl.analysis.summary import LEVELS, RegimeShares, Summary
 from esg_xl.arrays import Floats
 from esg_xl.errors import counted
@@ -15,13 +16,17 @@ from esg_xl.pages.page import Formula, Page, Role
 from esg_xl.release import RELEASE
 from esg_xl.runs.record import Record
 from esg_xl.runs.run import Run
+from esg_xl.sheets.labels import about_labels, has_labels
 from esg_xl.sheets.model_report import ModelReport
+from esg_xl.sheets.precision import about_errors, error_heading
 from esg_xl.sheets.results import funnel_chart, percentile_headings, to_suit
 
 SHEET, PERCENTILES_SHEET = SHEETS = "Summary", "Percentiles"
 RUN_ID, LINKED_FILE, PERCENTILES = "esg_run_id", "esg_linked_file", "esg_percentiles"
+LABEL_SHARES = "esg_label_shares"
 _HEADINGS = percentile_headings(LEVELS)
 _WEALTH = "[<0.01]0.00E+00;[<1000000]#,##0.00;0.00E+00"
+_WITH_MORE_DECIMALS = {_WEALTH: "[<0.001]0.0E+00;[<100000]#,##0.000;0.0E+00", "0.00%": "0.000%"}
 _RIGHT, _WIDTH = 6, 3 + len(LEVELS)  # the tables' first column, and their number of columns
 _TABLE_TOP = 4  # on Percentiles
 
@@ -106,6 +111,20 @@ def summary_pages(report: ModelReport, summary: Summary, linked_file: str) -> li
         summary.funnel[:, -1].tolist(),
         _formats(summary, of_funnel=True),
     )
+    last = _table(
+        page,
+        last + 1,
+        "errors",
+        f"{error_heading(run.sampling)}s of those percentiles",
+        summary.series,
+        _HEADINGS,
+        summary.horizon_errors.tolist(),
+        [_WITH_MORE_DECIMALS.get(shown, shown) for shown in _formats(summary, of_funnel=True)],
+    )
+    page.paragraph(last, _RIGHT, _WIDTH, about_errors(run.sampling), Role.PROSE)
+    last += 1
+    if report.label_counts:
+        last = _label_shares(page, last + 1, run, report.label_counts)
     page.printed = Area(0, 0, max(row, last), len(page.widths))
     page.is_upright = len(summary.series) > 15
     page.page_breaks = None if len(summary.series) <= 40 else []
@@ -155,6 +174,27 @@ def _regimes(page: Page, row: int, shares: RegimeShares, visits: Floats) -> int:
         page.put_row(row + 2 + i, 2, values, Role.COMPUTED, "0.00%")
     row += 2 + len(shares.names)
     page.put(Area(row, 1), "Expected is exact, and allows for the starting regime.", Role.NOTE)
+    return row + 1
+
+
+def _label_shares(page: Page, row: int, run: Run, counts: LabelCounts) -> int:
+    """Put each index's shares of the labels, beside its long run. Returns the row below them."""
+    long_run, about = counts.long_run, about_labels(run, counts.tolerance)
+    if np.isnan(counts.shares).any():
+        about = "The tolerance changed before this run was taken up again, so it has no shares."
+    shares = counts.shares if has_labels(run) else np.full_like(counts.shares, np.nan)
+    page.names[LABEL_SHARES] = Area(row + 2, _RIGHT + 1, *shares.shape)
+    row = _table(
+        page,
+        row,
+        "labels",
+        "Share of scenarios with each label, and the long run's mean and volatility",
+        long_run.series,
+        [*LABELS, "Mean", "Volatility"],
+        np.c_[shares, long_run.means, long_run.volatilities].tolist(),
+        ["0.00%"] * len(long_run.series),
+    )
+    page.paragraph(row, _RIGHT, _WIDTH, about, Role.PROSE)
     return row + 1
 
 

@@ -181,7 +181,7 @@ def test_real_history_is_classed_as_in_the_paper(esg, seven_indices, scaling):
 
 def test_the_kinds_of_economy_have_their_exact_chances_in_one_regime():
     run = job(**one_index([0.08], [0.2], [[1]]), scenarios=20_000, years=5)
-    improved, _, worsened = checked(run, tolerance=0.01).economies.lines
+    improved, _, worsened, _ = checked(run, tolerance=0.01).economies.lines
     beyond = stats.norm.sf(0.01, scale=0.2 / 5**0.5)  # a normal's mean and variance are independent
     expected = beyond * stats.chi2.cdf(59 * 0.95**2, 59), beyond * stats.chi2.sf(59 * 1.05**2, 59)
     assert (improved.found, worsened.found) == approx(expected, abs=0.01)  # 4 standard errors

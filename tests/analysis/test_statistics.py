@@ -172,7 +172,7 @@ def test_the_report_holds_the_printed_figures_for_the_sheets_own_measures(esg, t
     book = edit(template, "a.xlsx", esg_measure_series={(3, 0): "NASDAQ"}, esg_scenarios=50)
     printed = pd.read_csv(io.StringIO(esg("statistics", book, "--report", "r.xlsx").out))
     assert printed.columns[1] == "NASDAQ log return, year 50"
-    assert named_values("r.xlsx", "esg_statistic_tails")[0] == approx([*printed.iloc[-13:-1, 1]])
+    assert named_values("r.xlsx", "esg_statistic_tails")[0] == approx([*printed.iloc[25:37, 1]])
 
 
 @pytest.mark.parametrize(

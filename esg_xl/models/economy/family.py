@@ -6,7 +6,6 @@ from dataclasses import replace
 from esg_xl.analysis import export
 from esg_xl.analysis.cases import Change, lower_and_higher
 from esg_xl.analysis.measures import VALUE, WEALTH, Measure
-from esg_xl.analysis.summary import RegimeShares
 from esg_xl.inputs.fields import ByName, Groups
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.sources import Source
@@ -26,22 +25,22 @@ from esg_xl.models.own_actions import RunSet
 from esg_xl.models.regime import inputs as regime
 from esg_xl.models.regime.family import FAMILY as REGIME
 from esg_xl.models.regime.family import RegimeReport
+from esg_xl.models.regime.model import RegimeModel
 from esg_xl.models.template import Template
 from esg_xl.pages.page import Page
 from esg_xl.runs.model import Model
 from esg_xl.runs.run import Run
-from esg_xl.sheets.model_report import ModelReport
 
 
-class EconomyReport(ModelReport):
-    """A report with the indices' regimes, and funnels of wealth."""
+class EconomyReport(RegimeReport):
+    """A report with the indices' regimes and labels, and funnels of wealth."""
 
     shows_wealth = True
 
-    def regime_shares(self) -> RegimeShares:
+    @property
+    def indices(self) -> RegimeModel:
         assert isinstance(self.run.model, EconomyModel)
-        indices = replace(self.run, model=self.run.model.indices)
-        return RegimeReport(indices, self.record, self.basis).regime_shares()
+        return self.run.model.indices
 
 
 class Economy(Family):

@@ -1,6 +1,8 @@
 """The regime model: equity indices whose returns switch together between regimes."""
 
 from esg_xl.analysis.cases import Change, lower_and_higher
+from esg_xl.analysis.choices import STABLE
+from esg_xl.analysis.labels import USUAL_TOLERANCE, LabelCounts
 from esg_xl.analysis.summary import RegimeShares
 from esg_xl.history.sample import Sample
 from esg_xl.inputs.fields import ByName, Groups, fields_of
@@ -17,6 +19,7 @@ from esg_xl.models.regime.checks.verdict import check
 from esg_xl.models.regime.fit import BENCHMARK, JOINT
 from esg_xl.models.regime.fitted_inputs import FIT_SCALING, METHOD
 from esg_xl.models.regime.given_targets import given_targets
+from esg_xl.models.regime.long_run_moments import long_run_of
 from esg_xl.models.regime.model import RegimeModel
 from esg_xl.models.regime.restoring import restored
 from esg_xl.models.regime.sample import sample_history
@@ -24,7 +27,11 @@ from esg_xl.models.regime.sheets.calibration import GROUPS
 from esg_xl.models.regime.sheets.one_page_input import one_page_input
 from esg_xl.models.regime.sheets.targets import targets_page
 from esg_xl.models.template import Template, Upgrade
+from esg_xl.pages.book import Book
 from esg_xl.pages.page import Page
+from esg_xl.runs.record import Record
+from esg_xl.runs.run import Run
+from esg_xl.sheets import labels, results
 from esg_xl.sheets.model_report import ModelReport
 from esg_xl.stochastic.markov import steady_state
 
@@ -32,9 +39,36 @@ _TO_ECONOMY = Upgrade(economy.NAME, economy.YIELD_KIND)
 
 
 class RegimeReport(ModelReport):
+    """A report with the share of each regime, and each scenario's label."""
+
+    sheets = (labels.SHEET,)
+    label_counts: LabelCounts
+
+    def __init__(self, run: Run, record: Record, basis: str) -> None:
+        super().__init__(run, record, basis)
+        long_run = long_run_of(self.indices, run.timeline.steps, run.timeline.steps_per_period)
+        self.label_counts = LabelCounts(long_run, USUAL_TOLERANCE)
+        self.gatherers.append(self.label_counts)
+
+    @property
+    def indices(self) -> RegimeModel:
+        """The model of the run's first series."""
+        assert isinstance(self.run.model, RegimeModel)
+        return self.run.model
+
+    def read_choices(self, source: Source) -> list[str]:
+        """A bad tolerance doesn't stop the run, since no scenario depends on it."""
+        tolerance = (reader := Reader(source)).scalar(STABLE) or 0.0
+        if not reader.problems:
+            self.label_counts.tolerance = tolerance
+        return [f"{each} The labels use {USUAL_TOLERANCE:.1%}." for each in reader.problems]
+
+    def pages(self, book: Book) -> list[Page]:
+        subtitle = results.about(self.run, self.record)
+        return [labels.labels_page(self.run, self.label_counts, subtitle)]
+
     def regime_shares(self) -> RegimeShares:
-        model, span = self.run.model, self.run.timeline.steps_per_period
-        assert isinstance(model, RegimeModel)
+        model, span = self.indices, self.run.timeline.steps_per_period
         by_step = model.regime_probabilities(self.run.timeline.steps)
         expected = by_step[span - 1 :: span].mean(axis=0)
         return RegimeShares(model.regimes, expected, steady_state(model.transitions))

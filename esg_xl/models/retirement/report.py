@@ -33,4 +33,4 @@ class RetirementReport(ModelReport):
 
     def pages(self, book: Book) -> list[Page]:
         at_risk = values_at_risk(self.run, *(self.record.inputs[field.name] for field in RISK))
-        return [retirement.retirement_page(self.run, self.record, self._outlook, at_risk)]
+        return [retirement.retirement_page(self.run, self.record, self._outlook, *at_risk)]

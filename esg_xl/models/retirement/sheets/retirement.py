@@ -10,22 +10,26 @@ from esg_xl.errors import counted
 from esg_xl.inputs.sources import Area
 from esg_xl.models.retirement import inputs
 from esg_xl.models.retirement.model import RetirementModel
-from esg_xl.models.retirement.outlook import Outlook
+from esg_xl.models.retirement.outlook import Outlook, dates_shown
 from esg_xl.models.retirement.reading import month_of
 from esg_xl.pages.page import Chart, Page, Role, Trace
 from esg_xl.pages.styles import NAVY, ORANGE
 from esg_xl.runs.record import Record
 from esg_xl.runs.run import Run
 from esg_xl.sheets.calibration_frame import matrix
+from esg_xl.sheets.precision import about_errors, error_heading
 from esg_xl.sheets.results import CHART_ROWS, about, funnel_chart, percentile_headings
 
 SHEET, LASTS, AT_RISK = "Retirement", "esg_chance_it_lasts", "esg_values_at_risk"
 _CASES = "With crashes", "Without"
 _SHARES, _MONEY = (0.01, 0.05, 0.1, 0.25, 0.5), "#,##0"
+_PERCENTILES = {"5th percentile": 0.05, "Median": 0.5, "95th percentile": 0.95}
 _RIGHT = 5  # the charts' first column
 
 
-def retirement_page(run: Run, record: Record, outlook: Outlook, at_risk: Floats) -> Page:
+def retirement_page(
+    run: Run, record: Record, outlook: Outlook, at_risk: Floats, at_risk_errors: Floats
+) -> Page:
     model, values = run.model, record.inputs
     assert isinstance(model, RetirementModel)
     page = Page(SHEET, [10, 235, *[92] * 9], zoom=90, redraws=True, is_upright=True, page_breaks=[])
@@ -37,7 +41,7 @@ def retirement_page(run: Run, record: Record, outlook: Outlook, at_risk: Floats)
     page.warn((*record.warnings, *[rough] * bool(outlook.error), *thin))
     page.names[LASTS] = Area(5, 2, 1, len(_CASES))
     row = 3
-    for title, lines in _answers(model, record, outlook).items():
+    for title, lines in _answers(run, model, record, outlook).items():
         page.section(row, 1, 3, title, f"answers_{row}")
         page.put_row(row + 1, 2, _CASES, Role.HEADING)
         for i, (label, cells, shown) in enumerate(lines, row + 2):
@@ -54,15 +58,16 @@ def retirement_page(run: Run, record: Record, outlook: Outlook, at_risk: Floats)
         top,
         title,
         (*(holding.name for holding in model.holdings), "All together"),
-        ("Amount", *_CASES, "With, as a share", "Without"),
-        np.c_[amounts, at_risk, shares],
-        (*[_MONEY] * 3, "0.0%", "0.0%"),
+        ("Amount", *_CASES, "With, as a share", "Without", "Error, with", "Without"),
+        np.c_[amounts, at_risk, shares, at_risk_errors],
+        (*[_MONEY] * 3, "0.0%", "0.0%", _MONEY, _MONEY),
         1,
     )
     page.begin("note")
     note = (
         "Without crashes, each holding keeps the same mean log return: only the risk is taken out. "
-        "Value at risk is on today's amounts, with no payments or rebalancing."
+        "Value at risk is on today's amounts, with no payments or rebalancing. Its last two "
+        f"columns are standard errors. {about_errors(run.sampling)}"
     )
     page.paragraph(row, 1, len(page.widths) - 1, note, Role.PROSE)
     below = _by_year(page, Area(row + 2, 1, CHART_ROWS, len(page.widths) - 1), outlook)
@@ -73,7 +78,9 @@ def retirement_page(run: Run, record: Record, outlook: Outlook, at_risk: Floats)
 Line = tuple[str, list[object], str]  # a label, its cells and their number format
 
 
-def _answers(model: RetirementModel, record: Record, outlook: Outlook) -> dict[str, list[Line]]:
+def _answers(
+    run: Run, model: RetirementModel, record: Record, outlook: Outlook
+) -> dict[str, list[Line]]:
     years, lasts = outlook.run_out.shape[1] - 1, outlook.lasts
     start = month_of(record.inputs[inputs.START.name])
     error = np.sqrt(lasts * (1 - lasts) / outlook.scenarios)
@@ -81,11 +88,19 @@ def _answers(model: RetirementModel, record: Record, outlook: Outlook) -> dict[s
     def when(year: int | None) -> str:
         return f"after {years}" if year is None else f"{year} ({start + 12 * year - 1})"
 
-    def wealth(year: int, level: float) -> list[object]:
-        today = outlook.funnel[:, year, LEVELS.index(level)] / (1 + model.plan.inflation) ** year
-        return [*today.tolist()]
+    def in_todays_money(funnel: Floats) -> list[Line]:
+        return [
+            (
+                f"{word}, year {year}",
+                (
+                    funnel[:, year, LEVELS.index(level)] / (1 + model.plan.inflation) ** year
+                ).tolist(),
+                _MONEY,
+            )
+            for year in dates_shown(run)
+            for word, level in _PERCENTILES.items()
+        ]
 
-    dates = {year: f"year {year}" for year in (min(model.plan.working_months // 12, years), years)}
     return {
         f"Over {counted(years, 'year')}": [
             ("Chance that the money lasts", lasts.tolist(), "0.0%"),
@@ -99,15 +114,8 @@ def _answers(model: RetirementModel, record: Record, outlook: Outlook) -> dict[s
             )
             for share in _SHARES
         ],
-        "Wealth, in today's money": [
-            (f"{word}, {date}", wealth(year, level), _MONEY)
-            for year, date in dates.items()
-            for word, level in (
-                ("5th percentile", 0.05),
-                ("Median", 0.5),
-                ("95th percentile", 0.95),
-            )
-        ],
+        "Wealth, in today's money": in_todays_money(outlook.funnel),
+        f"{error_heading(run.sampling)}s of that wealth": in_todays_money(outlook.funnel_errors),
     }
 
 
