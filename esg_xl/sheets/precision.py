@@ -62,7 +62,8 @@ def about_errors(sampling: str) -> str:
     """How to read a table of standard errors."""
     return (
         f"Errors are of sampling alone.{_BY_SAMPLING.get(sampling, '')} With under {ENOUGH_BEYOND} "
-        f"scenarios beyond a figure its error is rough, and with under {FEWEST_BEYOND} it has none."
+        f"scenarios beyond a figure its error may be too small, and with under "
+        f"{FEWEST_BEYOND} it has none."
     )
 
 

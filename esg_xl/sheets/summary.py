@@ -28,6 +28,7 @@ _HEADINGS = percentile_headings(LEVELS)
 _WEALTH = "[<0.01]0.00E+00;[<1000000]#,##0.00;0.00E+00"
 _WITH_MORE_DECIMALS = {_WEALTH: "[<0.001]0.0E+00;[<100000]#,##0.000;0.0E+00", "0.00%": "0.000%"}
 _RIGHT, _WIDTH = 6, 3 + len(LEVELS)  # the tables' first column, and their number of columns
+_MOST_ROWS_ACROSS = 60  # a longer Summary is printed upright
 _TABLE_TOP = 4  # on Percentiles
 
 
@@ -126,7 +127,7 @@ def summary_pages(report: ModelReport, summary: Summary, linked_file: str) -> li
     if report.label_counts:
         last = _label_shares(page, last + 1, run, report.label_counts)
     page.printed = Area(0, 0, max(row, last), len(page.widths))
-    page.is_upright = len(summary.series) > 15
+    page.is_upright = last > _MOST_ROWS_ACROSS
     page.page_breaks = None if len(summary.series) <= 40 else []
     _funnel(page, page.printed.height + 1, chart, names, summary)
     return [page, _percentiles(summary)]

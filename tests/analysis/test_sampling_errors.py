@@ -152,6 +152,6 @@ def test_the_counts_follow_the_precision_that_is_typed_and_it_is_kept(excel, boo
         excel.macro("EsgStatistics")
     excel.set(precision="tight")
     assert '(Wanted precision): found "tight"' in excel.click("Statistics")
-    book.sheets["Statistics"].delete()
+    book.names["esg_precision"].refers_to = "=#REF!"  # as when its sheet is deleted
     excel.macro("EsgStatistics")
     assert excel.get("precision") == [[0.01]]
