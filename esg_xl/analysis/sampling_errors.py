@@ -64,7 +64,8 @@ class SamplingErrors:
         if plain := float(is_beyond.std(ddof=1)) / math.sqrt(count):
             of_share *= self._of_mean(is_beyond.astype(float)) / plain
         # Mirrored pairs can fix the share exactly, but the values are still a rank apart.
-        return self._to_whole_run * max(of_share, 1 / count) * (high - low) / (last - first)
+        slope = float(high - low) / (last - first)
+        return self._to_whole_run * max(of_share, 1 / count) * slope
 
     @np.errstate(over="ignore", invalid="ignore")
     def _of_mean(self, influences: Floats) -> float:

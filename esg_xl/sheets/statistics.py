@@ -47,13 +47,11 @@ def _figures(found: Statistics, sampling: str) -> list[dict[str, Column]]:
         "Chance below": (below, "0.00%"),
         "Chance above": (above, "0.00%"),
     }
-    return [
-        first,
-        *(
-            {n: (v, shown) for n, v in zip(each.headings, each.figures.T.tolist(), strict=True)}
-            for each in _estimates(found)
-        ),
-    ]
+    tables = [first]
+    for each in _estimates(found):
+        named = zip(each.headings, each.figures.T.tolist(), strict=True)
+        tables.append({name: (values, shown) for name, values in named})
+    return tables
 
 
 def _estimates(found: Statistics) -> list[Estimates]:
