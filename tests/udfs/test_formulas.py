@@ -271,6 +271,7 @@ BAD = [
     ("STATISTIC", ("/none/s.csv", "run-1", "A", 1, "mean"), "there is no such file"),
     ("CORRELATION", (None, "run-1", "A", 1, "B"), "Output goes to"),
     ("HISTOGRAM", ("/none/s.csv", None, "A", 1), "run_id: found an empty cell"),
+    ("LABELS", ("/none/s.csv", "run-1", "A", 0.005), "there is no such file"),
 ]
 
 
