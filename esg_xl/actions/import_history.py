@@ -16,8 +16,11 @@ from esg_xl.books.live.cells import at
 from esg_xl.errors import InputError, listed, refusal
 from esg_xl.history import history_warnings, options
 from esg_xl.history.column import Column
+from esg_xl.history.extending import Part, joined
+from esg_xl.history.left_out import tell_of_later_dates
 from esg_xl.history.options import Options
-from esg_xl.history.reading import NoTableError, read_columns
+from esg_xl.history.reading import NoTableError, named_apart, read_columns, read_parts
+from esg_xl.history.refreshing import are_short, refreshed
 from esg_xl.history.series import read_series
 from esg_xl.history.sheets import Told
 from esg_xl.inputs.reader import Reader
@@ -40,64 +43,102 @@ class ImportRequest:
 
 
 def import_history(book: LiveBook, request: ImportRequest) -> Outcome:
-    """Read the files with the choices on Calibration, and lay the sheet out again."""
+    """Read the files with the choices on Calibration, and lay the sheet out again.
+
+    Files that continue the sheet's series extend them, whatever the request says of keeping them.
+    """
     book.check_ours()
     if not request.files:
         raise refusal("Import History", "no file was given. Give its path.")
     book.status("Reading history", 0)
-    asked = _read_choices(book)
-    columns, told, is_named = _read_files(request.files, asked)
-    adds: bool | None = request.adds
-    if request.ask and _holds_history(book, asked):
-        question = "Keep the series that History holds, and add these beside them?"
-        if (adds := request.ask(f"{question} No replaces them.")) is None:
-            return Outcome("nothing was imported.")
-    kept = _standing(book, asked, told) if adds else []
+    choices = _read_choices(book)
+    asked = replace(choices, first=None, last=None, shift=None)  # which wait for the fit
+    parts, told, is_named = _read_files(request.files, asked)
+    if found := _refreshed(book, parts, asked, told):
+        kept, columns = found
+        is_named = False
+        _check(kept, asked, told)
+    else:
+        columns = named_apart(joined(parts, asked, told))
+        adds: bool | None = request.adds
+        if request.ask and _holds_history(book, asked):
+            question = "Keep the series that History holds, and add these beside them?"
+            if (adds := request.ask(f"{question} No replaces them.")) is None:
+                return Outcome("nothing was imported.")
+        kept = _standing(book, asked, told) if adds else []
+    _check(columns, asked, told)
+    columns = [_with_units_shown(column, asked) for column in columns]
     with book.changing():
         sheet, names = _write(book, columns, kept, asked, told)
         if is_named:  # as the sheet now heads them
             chosen = dict.fromkeys(column.name for column in (*kept, *columns))
             book.set({options.COLUMNS.name: "; ".join(chosen)})
+    tell_of_later_dates([*kept, *columns], choices, told)
     told.condense()
     done = f"{sheet} holds {listed(names, 12)}. Click Calibrate to fit them."
     return Outcome(done, told.warnings, told.notes, sheet, needs_reading=True)
 
 
 def _read_choices(book: LiveBook) -> Options:
-    """The choices of how files are read. The others take effect when the sheet is fitted."""
     reader = Reader(book)
     asked = options.read_options(reader)
     reader.finish()
-    return replace(asked, first=None, last=None, shift=None)
+    return asked
 
 
-def _read_files(paths: Sequence[Path], asked: Options) -> tuple[list[Column], Told, bool]:
+def _read_files(paths: Sequence[Path], asked: Options) -> tuple[list[Part], Told, bool]:
     """The usual series, unless "Columns" names others that the files have. Says if it did."""
     documents, readings = open_histories(paths)[0], []
     failure: InputError | None = None
     for wanted in dict.fromkeys((asked.columns, None)):
         try:
             told = Told()
-            columns = read_columns(documents, replace(asked, columns=wanted), told, True)
-            readings.append((columns, told, wanted is not None))
+            parts = read_parts(documents, replace(asked, columns=wanted), told, True)
+            readings.append((parts, told, wanted is not None))
         except InputError as error:
             failure = error
     if not readings:
         assert failure is not None
         raise failure
-    named, usual = ({c.locate(0) for c in readings[at][0]} for at in (0, -1))
-    columns, told, is_named = readings[-1 if named <= usual else 0]
-    for j, column in enumerate(columns):  # a bad cell is easier to mend on the sheet, so go on
+    named, usual = ({part.column.locate(0) for part in readings[at][0]} for at in (0, -1))
+    return readings[-1 if named <= usual else 0]
+
+
+def _refreshed(
+    book: LiveBook, parts: Sequence[Part], asked: Options, told: Told
+) -> tuple[list[Column], list[Column]] | None:
+    """The sheet's series extended by the files, and the files' others. None if none is extended."""
+    own = Told()
+    try:
+        standing = _standing(book, asked, own)
+    except InputError:
+        if are_short(parts):  # they may be new months, which must not replace it
+            raise
+        return None
+    found = refreshed(history_sheet(book), standing, parts, asked, told)
+    if found:
+        told.warnings.extend(own.warnings)
+    return found
+
+
+def _check(columns: Sequence[Column], asked: Options, told: Told) -> None:
+    """Warn of what a fit would. A bad cell is easier to mend on the sheet, so it stops nothing."""
+    for column in columns:
         try:
             (series,) = read_series([column], asked, told)
             told.warnings.extend(history_warnings.of_series(series))
-            if (
-                series.meaning.are_returns and series.meaning.units and asked.units != options.AUTO
-            ):  # shown with a % sign from now
-                columns[j] = replace(column, units=series.meaning.units)
         except InputError as error:
             told.warnings.append(str(error.problems[0]))
-    return columns, told, is_named
+
+
+def _with_units_shown(column: Column, asked: Options) -> Column:
+    """Returns whose units were chosen on Calibration are shown with a % sign from now on."""
+    if asked.units != options.AUTO:
+        with suppress(InputError):
+            (series,) = read_series([column], asked, Told())
+            if series.meaning.are_returns and series.meaning.units:
+                return replace(column, units=series.meaning.units)
+    return column
 
 
 def _standing(book: LiveBook, asked: Options, told: Told) -> list[Column]:

@@ -40,6 +40,11 @@ class Column:
     carried: str = ""  # one that its file gave, before it was put on the History sheet
     place: int | None = None  # its column on its sheet, unless it shares one or has several
 
+    @property
+    def filled(self) -> Integers:
+        """The positions that hold a number."""
+        return np.flatnonzero(~np.isnan(self.values))
+
     def where(self, position: int) -> str:
         return f"{self.locate(position)} ({self.name}, {self.days[position]})"
 
@@ -55,24 +60,42 @@ class Column:
             },
         )
 
+    def merged(self, other: "Column") -> "Column":
+        """This column with another's rows among its own, in order of date."""
+        count, days = len(self.days), np.concatenate([self.days, other.days])
+        both = replace(
+            self,
+            days=days,
+            values=np.concatenate([self.values, other.values]),
+            locate=lambda at: self.locate(at) if at < count else other.locate(at - count),
+            unreadable={**self.unreadable, **{count + i: c for i, c in other.unreadable.items()}},
+        )
+        return both.at(np.argsort(days, kind="stable"))
 
-def by_period(column: Column, saved: date, keeps_last: bool) -> tuple[Column, list[str]]:
+
+def by_period(
+    column: Column, saved: date, keeps_last: bool, like: Column | None = None
+) -> tuple[Column, list[str]]:
     """The column with its frequency found. Unless daily it loses any unfinished period, and a month
     is dated at its end. Also returns what to tell the user.
+
+    One with too few rows to show a frequency takes that of the series that it is `like`.
     """
     is_filled = ~np.isnan(column.values)
     is_filled[list(column.unreadable)] = True
     filled = np.flatnonzero(is_filled)
     days, notes = periods.distinct(column.days[filled]), []
-    frequency = periods.frequency_of(days)
+    frequency = like.frequency if like else periods.frequency_of(days)
     if frequency is None or frequency == DAILY:
         return replace(column, frequency=frequency), []
     numbers = periods.period_of(column.days[filled], frequency)
+    if like and days[-1] - periods.first_day(numbers[-1:], frequency)[0] > 3:
+        days = np.concatenate([like.days[like.days < days[0]], days])  # to show how it is dated
     if not keeps_last and not trading.is_finished(days, frequency, saved):
         notes.append(unfinished(days[-1]))
         filled, numbers = filled[numbers < numbers[-1]], numbers[numbers < numbers[-1]]
     column = replace(column.at(filled), frequency=frequency)
-    if frequency == MONTHLY:
+    if frequency == MONTHLY and len(filled):
         if np.median(periods.day_of_month(column.days)) < 5:
             notes.append("A value dated at the start of a month counts as that month's last.")
             notes += [MAY_BE_UNFINISHED] if len(notes) == 1 else []

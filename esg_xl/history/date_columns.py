@@ -123,6 +123,8 @@ def _number_form(numbers: Floats, is_headed: bool) -> str:
     """The first way of reading them that gives regular dates."""
     for form in spelling.NUMBER_FORMS:
         written = spell_numbers(numbers, form)
+        if is_headed and _are_a_few_dates(numbers, written, form):
+            return form
         share = 0.9 if form in spelling.QUARTER_FORMS else 0.5  # 4 in 10 serials would pass
         if written.dated.sum() < max(3, share * len(numbers)):
             continue
@@ -136,6 +138,14 @@ def _number_form(numbers: Floats, is_headed: bool) -> str:
         if (is_headed or periods.is_in_order(days, 0.8)) and periods.frequency_of(np.unique(days)):
             return form
     return ""
+
+
+def _are_a_few_dates(numbers: Floats, written: Spelling, form: str) -> bool:
+    """Whether one or two numbers, too few to be regular, are plainly dates in this form."""
+    if not (0 < len(numbers) < 3 and written.dated.all()):
+        return False
+    is_recent_serial = form == SERIAL and 30_000 < numbers.min() <= numbers.max() < 70_000
+    return is_recent_serial or form in (spelling.YYYYMMDD, spelling.YYYYMM)
 
 
 def _with_values(found: list[DateColumn], numeric: set[int], others: list[int]) -> list[DateColumn]:

@@ -235,6 +235,7 @@ class Options:
     encoding: str | None = None
     read_as: str | None = None
     takes: tuple[str, ...] = ()  # the kinds of series that the fit takes, if not every kind
+    last_cell: str = ""  # where `last` stands, if a workbook holds it
 
 
 def read_options(reader: Reader) -> Options:
@@ -243,6 +244,8 @@ def read_options(reader: Reader) -> Options:
     values: list[Any] = [reader.values[field.name] or field.default for field in INPUTS]
     asked = replace(Options(*values), read_as=reader.scalar(READ_AS))
     del reader.values[READ_AS.name]  # it has no cell to be written to
+    if asked.last and "!" in reader.place(TO):
+        asked = replace(asked, last_cell=reader.place(TO))
     if asked.first and asked.last and asked.first[: len(asked.last)] > asked.last:
         message = f"found {asked.first}, which is after {asked.last}. Enter an earlier date."
         reader.refuse(FROM, message)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from esg_xl.arrays import Days, Integers
+from esg_xl.errors import counted
 from esg_xl.history.options import ANNUAL, DAILY, MONTHLY, QUARTERLY, WEEKLY
 
 Item = TypeVar("Item", bound=np.generic)
@@ -67,3 +68,12 @@ def labels(periods: Integers, frequency: str) -> tuple[str, ...]:
     """Each period's last month, such as 2020-01, or its last day if it is shorter than one."""
     ends = last_day(periods, frequency)
     return tuple(map(str, ends.astype("M8[M]") if frequency in _MONTHS_IN else ends))
+
+
+def described(days: Days, frequency: str | None) -> str:
+    """Sorted dates as "3 months, 2020-07 to 2020-09", or nothing if there are none."""
+    if not len(days):
+        return ""
+    noun, unit = ("month", "M8[M]") if frequency == MONTHLY else ("date", "M8[D]")
+    ends = dict.fromkeys(map(str, days[[0, -1]].astype(unit)))
+    return f"{counted(len(days), noun)}, {' to '.join(ends)}"

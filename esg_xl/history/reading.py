@@ -14,9 +14,11 @@ from esg_xl.history.cells import numbers_of
 from esg_xl.history.choosing import Offer
 from esg_xl.history.column import MAY_BE_UNFINISHED, Column, by_period
 from esg_xl.history.dates import read_dates, rough_dates
+from esg_xl.history.extending import Part, joined
 from esg_xl.history.header import Header
 from esg_xl.history.headings import Entry, check_aligned, entries_of
 from esg_xl.history.layouts import tables_in
+from esg_xl.history.left_out import tell_of_later_dates
 from esg_xl.history.lines import split_lone_column
 from esg_xl.history.options import CASH, KEEP, TABLE, Options, how_to_set
 from esg_xl.history.sheets import Document, Sheet, Told
@@ -36,6 +38,16 @@ class NoTableError(InputError):
 def read_columns(
     documents: Sequence[Document], asked: Options, told: Told, name_by_file: bool = False
 ) -> list[Column]:
+    """The series of some files. One that a file continues from another is read as one series."""
+    parts = joined(read_parts(documents, asked, told, name_by_file), asked, told)
+    columns = readings.as_asked(named_apart(parts), asked)
+    tell_of_later_dates(columns, asked, told)
+    return columns
+
+
+def read_parts(
+    documents: Sequence[Document], asked: Options, told: Told, name_by_file: bool = False
+) -> list[Part]:
     """A closing price is named after its file if there are several, or with `name_by_file`."""
     offers = [_offer(document, asked) for document in documents]
     remarks = {offer: Told() for offer in offers}
@@ -61,7 +73,29 @@ def read_columns(
         elif remarks[offer].notes:
             told.notes.append(" ".join(dict.fromkeys(remarks[offer].notes)))
         told.warnings.extend(dict.fromkeys(remarks[offer].warnings))
-    return readings.as_asked([columns[entry] for _, entry in chosen], asked)
+    shares = Counter(offer for offer, _ in chosen)
+    return [
+        Part(columns[e], o.document, e.name if shares[o] == 1 and _is_nameless(e) else "")
+        for o, e in chosen
+    ]
+
+
+def named_apart(parts: Sequence[Part]) -> list[Column]:
+    """The parts' columns. Those that share a name have their files' names put before it."""
+    counts = Counter(part.column.name.casefold() for part in parts)
+    columns: dict[str, Column] = {}
+    for part in parts:
+        column = part.column
+        if counts[column.name.casefold()] > 1:
+            column = replace(column, name=f"{part.document.name} {column.name}")
+        if column.name.casefold() in columns:
+            raise _headed_twice(column.locate(0) if len(column.days) else column.name, column.name)
+        columns[column.name.casefold()] = column
+    return list(columns.values())
+
+
+def _headed_twice(where: str, name: str) -> InputError:
+    return refusal(where, f'two series are headed "{name}". Rename one, or leave it out.')
 
 
 def _offer(document: Document, asked: Options) -> Offer:
@@ -118,17 +152,12 @@ def _names(chosen: list[tuple[Offer, Entry]], by_file: bool) -> list[str]:
         else e.name
         for o, e in chosen
     ]
-    counts = Counter(name.casefold() for name in names)
-    names = [
-        f"{offer.document.name} {name}" if counts[name.casefold()] > 1 and len(shares) > 1 else name
-        for (offer, _), name in zip(chosen, names, strict=True)
-    ]
     seen = set()
-    for (_, entry), name in zip(chosen, names, strict=True):
-        if name.casefold() in seen:
+    for (offer, entry), name in zip(chosen, names, strict=True):
+        if (offer, name.casefold()) in seen:
             where = entry.table.sheet.grid.locate(Area(int(entry.table.rows[0]), entry.column))
-            raise refusal(where, f'two series are headed "{name}". Rename one, or leave it out.')
-        seen.add(name.casefold())
+            raise _headed_twice(where, name)
+        seen.add((offer, name.casefold()))
     return names
 
 
