@@ -20,7 +20,7 @@ from esg_xl.history.extending import Part, joined
 from esg_xl.history.left_out import tell_of_later_dates
 from esg_xl.history.options import Options
 from esg_xl.history.reading import NoTableError, named_apart, read_columns, read_parts
-from esg_xl.history.refreshing import are_short, refreshed
+from esg_xl.history.refreshing import are_new_months, check_replaceable, refreshed
 from esg_xl.history.series import read_series
 from esg_xl.history.sheets import Told
 from esg_xl.inputs.reader import Reader
@@ -54,9 +54,11 @@ def import_history(book: LiveBook, request: ImportRequest) -> Outcome:
     choices = _read_choices(book)
     asked = replace(choices, first=None, last=None, shift=None)  # which wait for the fit
     parts, told, is_named = _read_files(request.files, asked)
-    if found := _refreshed(book, parts, asked, told):
+    standing = _readable(book, parts, asked, of_sheet := Told())
+    if found := refreshed(history_sheet(book), standing, parts, asked, told):
         kept, columns = found
         is_named = False
+        told.warnings.extend(of_sheet.warnings)
         _check(kept, asked, told)
     else:
         columns = named_apart(joined(parts, asked, told))
@@ -65,6 +67,8 @@ def import_history(book: LiveBook, request: ImportRequest) -> Outcome:
             question = "Keep the series that History holds, and add these beside them?"
             if (adds := request.ask(f"{question} No replaces them.")) is None:
                 return Outcome("nothing was imported.")
+        if not adds:
+            check_replaceable(standing, parts, asked)
         kept = _standing(book, asked, told) if adds else []
     _check(columns, asked, told)
     columns = [_with_units_shown(column, asked) for column in columns]
@@ -104,21 +108,14 @@ def _read_files(paths: Sequence[Path], asked: Options) -> tuple[list[Part], Told
     return readings[-1 if named <= usual else 0]
 
 
-def _refreshed(
-    book: LiveBook, parts: Sequence[Part], asked: Options, told: Told
-) -> tuple[list[Column], list[Column]] | None:
-    """The sheet's series extended by the files, and the files' others. None if none is extended."""
-    own = Told()
+def _readable(book: LiveBook, parts: Sequence[Part], asked: Options, told: Told) -> list[Column]:
+    """The series that the files may extend. Only a whole history may replace a faulty sheet."""
     try:
-        standing = _standing(book, asked, own)
+        return _standing(book, asked, told)
     except InputError:
-        if are_short(parts):  # they may be new months, which must not replace it
+        if are_new_months(parts, asked):
             raise
-        return None
-    found = refreshed(history_sheet(book), standing, parts, asked, told)
-    if found:
-        told.warnings.extend(own.warnings)
-    return found
+        return []
 
 
 def _check(columns: Sequence[Column], asked: Options, told: Told) -> None:

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
 from esg_xl.errors import InputError, Problem, listed, refusal, refuse_many
 from esg_xl.history import periods
 from esg_xl.history.column import Column, by_period
-from esg_xl.history.meaning import VALUES, Meaning, meaning_of
+from esg_xl.history.meaning import SIGNS, VALUES, Meaning, meaning_of
 from esg_xl.history.options import DAILY, KEEP, MONTHLY, PERCENT, PRICES, Options
 from esg_xl.history.reducing import reduce
 from esg_xl.history.seams import Seam
@@ -34,9 +35,9 @@ class Part:
     def documents(self) -> tuple[Document, ...]:
         return self.document, *self.later
 
-    @property
+    @cached_property
     def span(self) -> tuple[date, date]:
-        """The dates of its first and last values."""
+        """The dates of its first and last values, which are `date.max` if it has none."""
         days = self.column.days[self.column.filled]
         return (days[0].item(), days[-1].item()) if len(days) else (date.max, date.max)
 
@@ -58,7 +59,7 @@ def joined(parts: Sequence[Part], asked: Options, told: Told) -> list[Part]:
             for i, old in whole.items()
             if all(each is not new.document for each in old.documents)
             and spans[id(old.document)] != spans[id(new.document)]
-            and len(old.column.filled) * len(new.column.filled)
+            and date.max not in (*old.span, *new.span)
         }
         try:
             if found := _continued(others, new, asked, told):
@@ -88,12 +89,10 @@ def seam_of(old: Column, new: Column, saved: date, asked: Options, told: Told) -
         new = _at_frequency_of(old, new, meaning, asked, told)
     if not len(new.filled):
         return None
-    if meaning.units and (units := _units(new, meaning, asked)) not in ("", meaning.units):
-        scale = 100 if meaning.units == PERCENT else 0.01
-        new = replace(new, values=(new.values * scale).round(14))
-        told.notes.append(
-            f"{old.name}: the later values were put from {units} into {meaning.units}."
-        )
+    held, units = meaning.units or old.units, _units(new, meaning, asked)
+    if held and units and held != units:
+        new = replace(new, values=(new.values * (100 if held == PERCENT else 0.01)).round(14))
+        told.notes.append(f"{old.name}: the later values were put from {units} into {held}.")
     old = replace(old, said=old.said or new.said.partition(" in ")[0])
     return Seam(old, new, meaning)
 
@@ -112,26 +111,26 @@ def _continued(
     """Which of the others a part continues, if any, and the column that the two make."""
     name = new.column.name.casefold()
     namesakes = [i for i, old in others.items() if old.column.name.casefold() == name]
-    doubts = []
-    for i in namesakes or _unnamed_match(others, new, asked):
+    doubts: list[str] = []
+    for i in namesakes or _unnamed_match(others, new, asked, doubts):
         old, own = others[i].column, Told()
         try:
             seam = seam_of(old, new.column, new.document.saved, asked, own)
-            if seam and seam.are_two_series and not (seam.rebasing and _goes_on(others[i], new)):
+            if seam and _stands_beside(seam, others[i]):
                 doubts.append(f"{old.name}: its two histories weren't joined. {seam.differences()}")
                 continue
             column = seam.joined(own) if seam else old
         except InputError:
             # Yields are also joined by maturity, and two frequencies may stand side by side.
-            is_beside = old.frequency != new.column.frequency and _is_beside(others[i], new)
+            is_beside = old.frequency != new.column.frequency and _shares_most_dates(others[i], new)
             if is_beside or (new.document.file and _are_yields(others[i], new, asked)):
                 continue
             raise
         if seam and not namesakes and not seam.overlaps:
             own.warnings.append(
                 f'{old.name}: "{new.heading or new.column.name}" in {_called(new.document)} was '
-                "taken to continue it, since it starts where that ends. If it is another series, "
-                "give it a heading of its own."
+                "taken to continue it, since it starts near where that ends. If it is another "
+                "series, give it a heading of its own."
             )
         told.notes.extend(own.notes)
         told.warnings.extend(own.warnings)
@@ -142,11 +141,13 @@ def _continued(
     return None
 
 
-def _goes_on(old: Part, new: Part) -> bool:
-    return new.span[1] > old.span[1]
+def _stands_beside(seam: Seam, old: Part) -> bool:
+    """Whether the values show another series. One that stops within a file's dates may be short."""
+    is_within_file = bool(old.document.file) and not seam.goes_on
+    return seam.are_two_series or (is_within_file and bool(seam.differs.any()))
 
 
-def _is_beside(old: Part, new: Part) -> bool:
+def _shares_most_dates(old: Part, new: Part) -> bool:
     """Whether the later part shares over half of the earlier one's dates."""
     return 2 * (min(old.span[1], new.span[1]) - new.span[0]) > old.span[1] - old.span[0]
 
@@ -155,29 +156,39 @@ def _are_yields(old: Part, new: Part, asked: Options) -> bool:
     return bool(old.document.file and _meaning(old.column, new.column, asked).maturity)
 
 
-def _unnamed_match(others: dict[int, Part], new: Part, asked: Options) -> list[int]:
-    """The one series that a closing price continues. Its values must show it, as no name does."""
-    found, alike = [], []
+def _unnamed_match(
+    others: dict[int, Part], new: Part, asked: Options, doubts: list[str]
+) -> list[int]:
+    """The one series that a closing price continues. Its values must show it, as no name does.
+
+    `doubts` gains a warning for any that it might have continued, but for its values.
+    """
+    sure, likely = [], []
     for i, old in others.items():
-        if not (old.heading or new.heading) or not _goes_on(old, new):
+        is_within_file = old.document.file and new.span[1] <= old.span[1]
+        if is_within_file or not (old.heading or new.heading):
             continue
         stem, words = words_of(old.column.name), words_of(new.column.name)
-        is_alike = bool(stem) and words[: len(stem)] == stem  # as are VTI and VTI (1)
-        is_copy = is_alike and all(word.isdigit() for word in words[len(stem) :])
+        is_alike = bool(stem) and words[: len(stem)] == stem
+        is_copy = is_alike and all(map(str.isdigit, words[len(stem) :]))  # as VTI (1) is of VTI
         try:
             seam = seam_of(old.column, new.column, new.document.saved, asked, Told())
         except InputError:
             continue
-        if seam is None:
+        if seam is None or seam.are_two_series:
             continue
-        agrees = seam.overlaps and not seam.differs.any()
-        is_shown = len(seam.differs) > 2 and bool(seam.rebasing)
         may_be = is_alike or len(others) == 1 or old.heading == new.heading
-        if (is_copy and not seam.are_two_series) or agrees or (may_be and is_shown):
-            alike.append(i)
+        agrees = seam.overlaps and not seam.differs.any()
+        if is_copy or agrees or (may_be and len(seam.differs) > 2 and seam.rebasing):
+            sure.append(i)
         elif may_be and seam.follows_smoothly:
-            found.append(i)
-    return next((each for each in (alike, found) if len(each) == 1), [])
+            likely.append(i)
+        elif may_be and seam.goes_on:
+            doubts.append(
+                f"{old.column.name}: {new.column.name} wasn't taken to continue it. "
+                f"{seam.differences()} If they are one series, head both with its name."
+            )
+    return next((each for each in (sure, likely) if len(each) == 1), [])
 
 
 def _meaning(old: Column, new: Column, asked: Options) -> Meaning:
@@ -196,11 +207,14 @@ def _readings(asked: Options) -> list[tuple[str, str, str]]:
 
 def _units(new: Column, meaning: Meaning, asked: Options) -> str:
     """The units that the later part is known to be in, or nothing."""
+    if new.units or not meaning.units:
+        return new.units
     found = meaning_of(replace(new, said=new.said or meaning.kind), new.filled, asked)
-    is_guess = found.units_from == VALUES and not (
-        meaning.are_returns and len(new.filled) >= _ENOUGH
-    )
-    return "" if is_guess else found.units
+    if meaning.are_returns:
+        is_plain = len(new.filled) >= _ENOUGH
+    else:  # a rate over 1 is in percent, and a sheet holds one with a % sign as a decimal
+        is_plain = found.units == PERCENT and meaning.units_from == SIGNS
+    return found.units if is_plain or found.units_from != VALUES else ""
 
 
 def _at_frequency_of(
@@ -231,9 +245,9 @@ def _tell(whole: Sequence[Part], earliest: Sequence[Part], told: Told) -> None:
     for part, before in zip(whole, earliest, strict=True):
         if part.later:
             column, files = part.column, listed([*map(_called, part.later)], 3)
-            added = column.days[column.filled]
-            added = added[~np.isin(added, before.column.days[before.column.filled])]
-            gains[files, periods.described(added, column.frequency)].append(column.name)
+            days = column.days[column.filled]
+            days = days[~np.isin(days, before.column.days[before.column.filled])]
+            gains[files, periods.described(days, column.frequency)].append(column.name)
     for (files, added), names in gains.items():
         if added:
             told.notes.append(f"Extended {listed(names)} by {added}, from {files}.")

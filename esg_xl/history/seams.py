@@ -18,7 +18,7 @@ _DOUBTED, _REFUSED = 4, 8
 _NEVER_REFUSED = np.log(1.25)  # a calm series can still crash
 _USUAL_STEP = 0.06  # of a log price that has too few steps to show its own
 _BASES = (1, 100, 1_000, 10_000)  # at which an index is started
-_LONG_OVERLAP = np.timedelta64(730, "D")
+_YEAR = np.timedelta64(366, "D")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,11 @@ class Seam:
     def overlaps(self) -> bool:
         return bool(len(self.shared[0]))
 
+    @property
+    def goes_on(self) -> bool:
+        """Whether the new values end later than the old."""
+        return bool(self.new.days[self.new.filled[-1]] > self.old.days[self.old.filled[-1]])
+
     @cached_property
     def differs(self) -> Flags:
         """For each shared period, whether the two values differ by more than their rounding."""
@@ -51,7 +56,9 @@ class Seam:
     def rebasing(self) -> float | None:
         """The factor from the old prices to the new, if the overlap shows a change of base."""
         old, new = self._shared_values
-        if self.meaning.kind != PRICES or not self.differs.any() or min(*old, *new) <= 0:
+        if self.meaning.kind != PRICES or not (self.goes_on and self.overlaps):
+            return None
+        if not self.differs.all() or min(old.min(), new.min()) <= 0:
             return None
         factor = float(new.sum() / old.sum())
         if len(old) == 1:  # one value that is a little out was more likely revised
@@ -61,20 +68,23 @@ class Seam:
     @property
     def are_two_series(self) -> bool:
         """Whether they stand side by side for long, and mostly differ, as two funds would."""
-        if not self.overlaps or self.differs.mean() <= 0.5:
+        if not self.overlaps or self.differs.mean() <= 0.5 or self.rebasing:
             return False
         days, old = self.old.days[self.shared[0]], self.old.days[self.old.filled]
-        return bool(days[-1] - days[0] >= min(_LONG_OVERLAP, (old[-1] - old[0]) / 2))
+        return bool(days[-1] - days[0] >= min(2 * _YEAR, (old[-1] - old[0]) / 2))
 
     @property
     def follows_smoothly(self) -> bool:
-        """Whether the new prices start just after the old, and near where those end."""
-        if self.overlaps or self.meaning.kind != PRICES or self._missing():
+        """Whether the new prices start within a year of the old, and near where those end."""
+        if self.overlaps or self.meaning.kind != PRICES:
             return False
-        return bool(abs(self._log_step) <= _DOUBTED * self._usual_log_step)
+        is_soon = self.new.days[self._ends[1]] - self.old.days[self._ends[0]] <= _YEAR
+        return bool(is_soon and abs(self._log_step) <= _DOUBTED * self._usual_log_step)
 
     def differences(self) -> str:
-        """The shared dates that disagree, and the two values on the first of them."""
+        """The shared dates that disagree, with values, or else the step from one to the other."""
+        if not self.overlaps:
+            return f"It would go {self._across()}."
         old, new = (positions[self.differs] for positions in self.shared)
         dates = listed([self._label(self.old, at) for at in old.tolist()], 4)
         return (
@@ -94,10 +104,14 @@ class Seam:
                 f"prices were multiplied by {factor:.8g} to match, which changes no return."
             )
         elif self.differs.any():
+            is_unclear = self.meaning.kind == PRICES and len(self.differs) == 1 and self.goes_on
+            hint = " If it was rebased, give the later file two or more of the earlier dates."
             raise refusal(
                 old.name,
                 f"its two histories disagree, so they weren't joined. {self.differences()} Correct "
-                "or delete the values that are wrong. If these are two series, rename one.",
+                "or delete the values that are wrong. If these are two series, rename one."
+                + hint
+                * is_unclear,
             )
         elif not self.overlaps:
             self._check_step(told)
@@ -123,7 +137,8 @@ class Seam:
 
     def _differ_at(self, factor: float) -> Flags:
         old, new = self._shared_values
-        slack = factor * _rounding(self.old) + _rounding(self.new)
+        roundings = factor * _rounding(self.old), _rounding(self.new)
+        slack = max(roundings) if factor == 1 else sum(roundings)
         # A few round numbers don't show how finely they were rounded.
         size = factor * np.abs(self.old.values[self.old.filled]).mean()
         most = 0.001 * np.abs(new) if self.meaning.kind == PRICES else 0.01 * size
