@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ from esg_xl.history.sheets import Document, Told
 from esg_xl.history.words import words_of
 
 _ENOUGH = 24  # values, for their size alone to show their units
+_LONG_STOPPED = timedelta(366)  # a series that ended this long before the others isn't missed
 
 
 @dataclass(frozen=True, eq=False)
@@ -257,7 +258,9 @@ def _tell(whole: Sequence[Part], earliest: Sequence[Part], told: Told) -> None:
     later = {id(document) for part in extended for document in part.later}
     alone = [part for part in whole if not part.later and len(part.column.filled)]
     end = max((part.span[1] for part in extended), default=date.min)
-    if behind := [p for p in alone if id(p.document) in first and p.span[1] < end]:
+    ended = (old.span[1] for part, old in zip(whole, earliest, strict=True) if part.later)
+    current = min(ended, default=date.max) - _LONG_STOPPED
+    if behind := [p for p in alone if id(p.document) in first and current <= p.span[1] < end]:
         ends = listed([f"{part.column.name} ends on {part.span[1]}" for part in behind])
         told.warnings.append(f"Not every series was extended, so {ends}. Check the headings.")
     if apart := [part for part in alone if id(part.document) in later]:
