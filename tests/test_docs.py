@@ -24,12 +24,16 @@ def test_the_examples_run(esg, page, request):
     prices(["Large cap", "Small cap", "Overseas"], months=372).to_csv("history.csv")
     if "yields.csv" in page.read_text():
         simulated_rates()
-    for block in re.findall(r"```sh\n(.*?)```", page.read_text(), re.DOTALL):
+    names, runner = {}, doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+    for language, block in re.findall(r"```(sh|pycon)\n(.*?)```", page.read_text(), re.DOTALL):
+        if language == "pycon":
+            session = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            assert not runner.run(session, clear_globs=False).failed
+            names = session.globs
+            continue
         for program, *arguments in map(shlex.split, block.splitlines()):
             assert program == "esg-xl"
             assert esg(*arguments).out
-    flags = doctest.NORMALIZE_WHITESPACE
-    assert not doctest.testfile(str(page), module_relative=False, optionflags=flags).failed
 
 
 def examples(page, language):

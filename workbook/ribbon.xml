@@ -83,8 +83,8 @@
               screentip="Make a run's scenarios again"
               supertip="Writes the scenarios of a run record to a file beside it, and leaves this workbook as it is."/>
             <button id="EsgCompareRuns" label="Compare Runs" imageMso="ReviewCompareTwoVersions" onAction="EsgButtons.OnEsgCompareRuns"
-              screentip="List what differs"
-              supertip="Lists the inputs that differ between a run record and this workbook, or between two records."/>
+              screentip="Explain the change"
+              supertip="Shows each result before and after, and divides the change among the inputs that differ."/>
           </menu>
         </group>
         <group id="esgMine" label="Your model">

@@ -60,6 +60,7 @@ def run(book: Book, request: RunRequest) -> Ran:
         book.target = book.path.with_name(f"{book.path.stem}-results.xlsx")
     check_places(book, family, job, file)
     report = family.report(job, record, _basis(family, job.model, record))
+    warnings += report.read_choices(book)
     with book.changing():
         sha256, found = _write_scenarios(book, report, file, request, notes)
         if found and book.keeps_pages:

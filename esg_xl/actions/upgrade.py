@@ -14,6 +14,7 @@ from esg_xl.inputs.fields import ByName, Choice, Input
 from esg_xl.inputs.reader import Reader
 from esg_xl.migration import links
 from esg_xl.models.choice import MODEL
+from esg_xl.models.prescribed import EQUITY_SCOPE
 from esg_xl.models.template import FIT_MODEL_NAME, Template, template_of
 from esg_xl.pages.book import FORMAT_VERSION
 from esg_xl.pages.page import NOTICE, Formula, Page
@@ -21,7 +22,8 @@ from esg_xl.sheets import calibration_frame, more_inputs
 from esg_xl.sheets.analysis import analysis_page
 from esg_xl.sheets.cases import cases_page
 
-_LISTS = (MODEL.name, FIT_MODEL_NAME, MEASURE_KINDS.name, TORNADO.name)  # that have grown
+# Inputs whose lists have grown.
+_LISTS = (MODEL.name, FIT_MODEL_NAME, MEASURE_KINDS.name, TORNADO.name, EQUITY_SCOPE.name)
 
 
 def upgrade(book: LiveBook) -> Outcome:

@@ -138,8 +138,8 @@ STABLE = optional(
     "stable_tolerance",
     "Stable within",
     Number(0, 1, percent=True),
-    "Checks calls a scenario Improved or Worsened only if its annual mean and volatility both "
-    "differ from the long run's by more than this.",
+    "A scenario is Stable if its annual mean and volatility are both within this of the long "
+    "run's. It is Improved or Worsened only if both differ by more.",
     default=0.005,
     unit="of mean and volatility",
 )

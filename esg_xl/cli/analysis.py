@@ -33,12 +33,21 @@ Measures = Annotated[
 
 
 def statistics(
-    *, source: RunSource, measures: Measures = None, which: RunOptions, report: ReportOptions
+    *,
+    source: RunSource,
+    measures: Measures = None,
+    precision: Annotated[
+        Text, option("--precision", "SHARE", "To count the scenarios needed for. Usually 1%.")
+    ] = None,
+    which: RunOptions,
+    report: ReportOptions,
 ) -> None:
     """Moments, percentiles, value at risk and CTE of any series at any date."""
     from esg_xl.actions.statistics import statistics
+    from esg_xl.analysis.statistics import PRECISION
 
-    _print_statistics(_study(statistics, source, report, which.request(_measures(measures))))
+    given = _measures(measures) | _given("--precision", PRECISION, precision)
+    _print_statistics(_study(statistics, source, report, which.request(given)))
 
 
 def checks(source: RunSource, which: RunOptions, report: ReportOptions) -> None:
@@ -199,7 +208,5 @@ def _print_statistics(outcome: "Measured") -> None:
 
     run, found = outcome.run, outcome.statistics
     table = {n: v for each in columns(found, run.sampling) for n, (v, _) in each.items()}
-    correlations = found.moments.correlations.tolist()
-    table |= {f"Correlation with {n}": values for n, values in enumerate(correlations, 1)}
     labels = [measure.label(run) for measure in found.measures]
     print_table(("Statistic", *labels), ((name, *values) for name, values in table.items()))

@@ -44,6 +44,7 @@ class Record:
     shown: int = 1  # the scenario on the one-scenario sheets, which changes no result
     release: str = RELEASE
     frozen: str = ""  # the SHA-256 of any frozen numbers that were used
+    basis: str = ""  # of the parameters, as sheets of results state it
 
     @property
     def run_id(self) -> str:

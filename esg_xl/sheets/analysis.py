@@ -13,7 +13,7 @@ _LEFT, _MEASURES, _CASES = 5, 12, 20  # the tables' first column, and their rows
 _TEXTS = (choices.SERIES, choices.CASE_INPUTS, choices.CASE_NAMES, choices.RANK_BY)
 _GROUPS: dict[str, tuple[Input[object], ...]] = {
     "Sensitivity": (choices.TORNADO,),
-    "Checks": (choices.STABLE,),
+    "Checks and labels": (choices.STABLE,),
     "Run My Model": (choices.TIME_LIMIT,),
     "Export": (choices.SUBSET, choices.RANK_BY),
 }

@@ -13,6 +13,7 @@ from esg_xl.pages.page import Page, Role
 from esg_xl.runs.model import PERIOD_LABELS, Block, Meaning, in_a_sentence
 from esg_xl.runs.record import Record
 from esg_xl.runs.run import Run
+from esg_xl.sheets.results import basis_sentence
 
 _GROWN = WEALTH, "What 1 has grown to", "#,##0.0000"
 _COLUMNS = {
@@ -90,7 +91,10 @@ def one_scenario_pages(sheets: Sequence[ScenarioSheet], run: Run, record: Record
     run = as_shown(run)
     block, among = alone(run, record.shown), ", one of" if run.has_gaps else " of"
     subtitle = f"Scenario {record.shown:,}{among} {run.scenarios:,} in {record.run_id}."
-    return [sheet.page(run, block, subtitle + in_a_sentence(run.model)) for sheet in sheets]
+    return [
+        sheet.page(run, block, subtitle + in_a_sentence(run.model) + basis_sentence(record))
+        for sheet in sheets
+    ]
 
 
 def alone(run: Run, number: int) -> Block:

@@ -33,9 +33,13 @@ def about(run: Run, record: Record, scenarios: int | None = None) -> str:
     """A subtitle that says which run a sheet is of."""
     count = counted(scenarios or run.scenarios, "scenario")
     draws = f"on {run.generator.name}" if run.generator else f"{run.sampling}, seed {run.seed}"
-    return (
-        f"{count} of the {record.model} model, {draws}: {record.run_id}.{in_a_sentence(run.model)}"
-    )
+    which = f"{count} of the {record.model} model, {draws}: {record.run_id}."
+    return which + in_a_sentence(run.model) + basis_sentence(record)
+
+
+def basis_sentence(record: Record) -> str:
+    """The run's basis, to follow another sentence."""
+    return f" Basis: {record.basis}." if record.basis else ""
 
 
 def percentile_headings(levels: Iterable[float]) -> list[str]:

@@ -18,7 +18,7 @@ from esg_xl.runs.engine import in_memory
 from esg_xl.runs.record import record_path
 from tests.examples import job_and_record, new_workbook, one_index
 from tests.harness import windows
-from tests.spreadsheets import named_values
+from tests.spreadsheets import edit, named_values
 
 
 def report_of(tolerance=USUAL_TOLERANCE, **inputs):
@@ -94,3 +94,10 @@ def test_the_sheet_the_shares_and_the_formula_follow_each_scenarios_rows(tmp_pat
 def test_a_scenario_of_one_row_has_no_label(tmp_path):
     esg_xl.run(out=tmp_path / "s.csv", report=tmp_path / "r.xlsx", scenarios=5, years=1)
     assert named_values(tmp_path / "r.xlsx", "esg_label_shares")[0] == ["n/a"] * 4
+
+
+def test_a_run_takes_the_workbooks_tolerance(template, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    book = edit(template, "wide.xlsx", esg_stable_tolerance=1)
+    esg_xl.run(book, out="s.csv", report="r.xlsx", scenarios=20, years=10)
+    assert named_values("r.xlsx", "esg_label_shares")[0] == [0, 1, 0, 0]

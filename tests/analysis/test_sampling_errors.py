@@ -155,3 +155,9 @@ def test_the_counts_follow_the_precision_that_is_typed_and_it_is_kept(excel, boo
     book.names["esg_precision"].refers_to = "=#REF!"  # as when its sheet is deleted
     excel.macro("EsgStatistics")
     assert excel.get("precision") == [[0.01]]
+
+
+def test_the_command_takes_a_precision(esg, template):
+    command = "statistics", template, "--set=scenarios=200", "--set=years=1"
+    assert "Scenarios for CTE low 70 within 0.5%" in esg(*command, "--precision=0.5%").out
+    assert "--precision" in esg(*command, "--precision=tight", status=2).err

@@ -140,7 +140,10 @@ def read_inputs(
         home = Home(book.path, book.cells if book.is_live else None) if book else home
         run, digest = replay(run, reader, home, FileCells) if replays else (run, digest)
         reader.values[FROZEN.name] = home.in_full(frozen)
-    return run, Record(family.name, reader.values, tuple(reader.warnings), shown, frozen=digest)
+    record = Record(family.name, reader.values, tuple(reader.warnings), shown, frozen=digest)
+    fixed = ", ".join(family.prescribed(reader.values))
+    parts = family.basis(reader.values), f"prescribed: {fixed}" * bool(fixed)
+    return run, replace(record, basis="; ".join(filter(None, parts)))
 
 
 def stored_run(path: Path) -> Record:

@@ -10,7 +10,7 @@ from esg_xl.models.financial.rates import Rates
 from esg_xl.models.own_actions import MadeRun
 from esg_xl.pages.page import Chart, Page, Role, Trace
 from esg_xl.pages.styles import BLUE, GREY, NAVY, ORANGE
-from esg_xl.sheets.results import shown_as
+from esg_xl.sheets.results import basis_sentence, shown_as
 from esg_xl.sheets.sensitivity import columns, tail_columns
 
 SHEET, NAME = "New York 7", "esg_new_york_7"
@@ -29,9 +29,8 @@ def _path(made: MadeRun) -> Floats:
 def new_york_page(runs: Sequence[MadeRun], found: Sensitivity, warnings: Sequence[str]) -> Page:
     """The sheet that lists the seven files, charts their paths and compares their measures."""
     page = Page(SHEET, [10, 110, *[104] * len(runs)], page_breaks=[], redraws=True)
-    page.title(
-        SHEET, "Seven runs on the same draws. Formulas can read each file.", len(page.widths)
-    )
+    about = "Seven runs on the same draws. Formulas can read each file."
+    page.title(SHEET, about + basis_sentence(runs[0].record), len(page.widths))
     paths = [*map(_path, runs)]
     page.warn(warnings)
     page.section(3, 1, 1 + len(runs), "Run ids and files", "files")
