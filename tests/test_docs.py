@@ -16,6 +16,7 @@ WITH_EXAMPLES = [page for page in PAGES if re.search("```(sh|pycon)", page.read_
 
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+@pytest.mark.filterwarnings("ignore:.*scenarios start in Good")
 def test_the_examples_run(esg, page, request):
     if page.name == "migrating.md":
         data = request.getfixturevalue("data")

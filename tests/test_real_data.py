@@ -92,6 +92,7 @@ def test_a_benchmark_fit_whose_scenarios_would_miss_the_history_says_so(seven_in
         fit = esg_xl.calibrate(seven_indices, columns=names)
     long_run = np.linalg.matrix_power(fit.transitions, 4096)[0] @ fit.means.loc[names[1]]
     assert f"S&P 500 gets a mean of {long_run:.1%} (history {history:.1%})" in str(told[0].message)
-    joint = esg_xl.calibrate(seven_indices, columns=names, method="joint")
+    with pytest.warns(esg_xl.EsgWarning, match="start in Good"):
+        joint = esg_xl.calibrate(seven_indices, columns=names, method="joint")
     long_run = np.linalg.matrix_power(joint.transitions, 4096)[0] @ joint.means.loc[names[1]]
     assert long_run == approx(history, abs=0.005)  # the gap at which benchmark warns

@@ -33,6 +33,7 @@ def paste(path, target, frame, clear=True):
 
 
 @pytest.mark.parametrize(("series", "regimes"), [(1, 2), (3, 2), (30, 2), (3, 1), (3, 3)])
+@pytest.mark.slow
 def test_the_page_holds_the_fit_for_any_number_of_series(esg, series, regimes):
     names = [f"Fund {number}" for number in range(series)]
     prices(names).to_csv("history.csv")
@@ -76,7 +77,9 @@ def test_a_calibrated_workbook_gives_the_same_fit_again(esg):
         esg, "history.csv", *columns, "--to", "2015-06", "--method", "joint", "--out", "a.xlsx"
     )
     assert first["indices"] == list(history.columns[2::-1])
-    assert calibrate(esg, "a.xlsx") == first
+    again = calibrate(esg, "a.xlsx")
+    assert "esg_fit_to" in again["warnings"].pop(0)
+    assert again == first
     with zipfile.ZipFile("a.xlsx") as parts:
         assert not [name for name in parts.namelist() if b"<f>1+1" in parts.read(name)]
 
@@ -188,7 +191,8 @@ def test_a_report_and_a_fit_dont_replace_each_other(esg, template):
     esg("run", "fit.xlsx", *small, "--report", "report.xlsx")
     assert "--overwrite" in esg("calibrate", template, "--out", "report.xlsx", status=2).err
     ((basis,),) = named_values("report.xlsx", "esg_basis")
-    assert basis.endswith("with warnings on its Calibration sheet; esg_transitions changed")
+    assert "with warnings on its Calibration sheet" in basis
+    assert basis.endswith("; esg_transitions changed")
 
 
 def test_a_benchmark_fit_spans_its_first_series(esg):

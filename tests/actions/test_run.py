@@ -34,6 +34,7 @@ def test_the_output_sheet_holds_exactly_what_the_csv_does(esg, book, engine):
     assert book.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_libreoffice_reads_the_output_sheet_and_the_funnel_follows_its_drop_down(
     esg, book, tmp_path, office
 ):

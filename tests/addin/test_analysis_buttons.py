@@ -11,6 +11,8 @@ from pytest import approx
 import esg_xl
 from tests.examples import prices, read_scenarios
 
+pytestmark = pytest.mark.slow
+
 STORED = Path(__file__).parent.parent / "stored"
 
 
@@ -18,7 +20,6 @@ def titles(sheet):
     return [chart.EmbeddedObject.Title.String for chart in sheet.api.sheet.Charts]
 
 
-@pytest.mark.slow
 def test_statistics_follow_the_measures_and_leave_no_old_chart(excel, book):
     excel.set(measure_series=[["NASDAQ"], ["MSCI EM"]])
     assert excel.click("Statistics") == ""
@@ -51,7 +52,6 @@ def test_each_export_gets_a_folder_of_its_own(excel, book, tmp_path):
     assert book.sheets["Subset"]["B1"].value == "A subset of 2"
 
 
-@pytest.mark.slow
 def test_a_record_is_saved_compared_restored_and_run_again(excel, book, tmp_path):
     prices(["A", "B"]).to_csv(tmp_path / "history.csv")
     fit = esg_xl.calibrate(tmp_path / "history.csv", method="joint")
@@ -74,7 +74,6 @@ def test_a_record_is_saved_compared_restored_and_run_again(excel, book, tmp_path
     assert "record of another run" in excel.macro("EsgSaveRecord", "mine.json", outcome="Failed")
 
 
-@pytest.mark.slow
 def test_a_financial_record_is_restored_and_go_back_undoes_it(excel, book, tmp_path):
     correlations = np.eye(10)
     correlations[0, 9] = correlations[9, 0] = -0.4

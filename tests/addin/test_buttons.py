@@ -57,6 +57,7 @@ def test_new_then_import_calibrate_and_run_on_the_real_indices(excel, seven_indi
     assert is_as_found(excel)
 
 
+@pytest.mark.slow
 def test_a_shorter_run_clears_the_rest_and_a_wider_one_keeps_the_users_cells(
     excel, book, monkeypatch
 ):
@@ -79,6 +80,7 @@ def test_a_shorter_run_clears_the_rest_and_a_wider_one_keeps_the_users_cells(
     assert not summary["B3"].value
 
 
+@pytest.mark.slow
 def test_a_column_inserted_in_the_output_is_never_overwritten(excel, book):
     excel.macro("EsgRun")
     sheet = book.sheets["Output"]
@@ -98,7 +100,7 @@ def test_bad_input_is_listed_with_its_cell_selected_and_nothing_is_written(excel
     shown = excel.click("Run")
     assert shown.startswith("Failed: One Page Input!C6 (Years): found 2.5. Enter a whole number")
     assert "C7 (Seed): found the error #DIV/0!" in shown
-    assert (excel.selected, len(book.sheets)) == ("One Page Input!C6", 8)
+    assert (excel.selected, len(book.sheets)) == ("One Page Input!C6", 9)
     assert excel.macro("EsgCheckInputs", outcome="Failed") == excel.get("status")[0][0]
     excel.set(years=2, seed=1)
     book.sheets["ESG History"]["C20"].value = "oops"
@@ -136,7 +138,7 @@ def test_protection_and_filters_are_refused_before_anything_changes(excel, book)
     book.sheets[0].api.Protect()
     before = excel.get("means")
     assert "One Page Input sheet: it is protected" in excel.macro("EsgCalibrate", outcome="Failed")
-    assert (excel.get("means"), len(book.sheets)) == (before, 8)
+    assert (excel.get("means"), len(book.sheets)) == (before, 9)
     assert excel.macro("EsgRun") == excel.get("status")[0][0]
     rows = excel.get("output")
     excel.set(seed=7)
@@ -147,6 +149,7 @@ def test_protection_and_filters_are_refused_before_anything_changes(excel, book)
     assert excel.get("output") == rows
 
 
+@pytest.mark.slow
 def test_files_for_a_workbook_that_is_saved_unsaved_or_on_one_drive(
     excel, book, tmp_path, monkeypatch
 ):
@@ -196,7 +199,7 @@ def test_import_adds_or_replaces_and_keeps_what_was_there(excel, book, tmp_path)
     excel.click("Import History")  # and Cancel, in the file dialog
     assert not excel.vba.outside.statements
     excel.macro("EsgImportHistory", "two.csv")
-    assert (history["A4:D4"].value, len(book.sheets)) == (["Date (imported)", "=1+1", "B", None], 8)
+    assert (history["A4:D4"].value, len(book.sheets)) == (["Date (imported)", "=1+1", "B", None], 9)
     assert history["A46"].value is None
     excel.answer = "cancel"
     assert "Keep the series" in excel.click("Import History", [str(tmp_path / "VTI.csv")])
@@ -251,6 +254,7 @@ def test_a_page_that_is_made_live_offers_each_choice(excel):
     assert (rule.Formula1, book.notes) == ('"benchmark";"joint"', [])
 
 
+@pytest.mark.slow
 def test_a_longer_run_after_a_shorter_one_leaves_references_on_their_rows(excel, book):
     excel.macro("EsgRun")
     sheet = book.sheets["Output"]
@@ -262,6 +266,7 @@ def test_a_longer_run_after_a_shorter_one_leaves_references_on_their_rows(excel,
 
 
 @pytest.mark.parametrize("emptied_by", ["a run to a file", "the user"])
+@pytest.mark.slow
 def test_what_is_typed_on_an_emptied_output_is_kept(excel, book, emptied_by):
     excel.macro("EsgRun")
     sheet = book.sheets["Output"]

@@ -9,6 +9,8 @@ import esg_xl
 from esg_xl.models.financial.rate_scenarios import NAMES
 from tests.examples import financial
 
+pytestmark = pytest.mark.slow
+
 PAR = [0.006, 0.0124, 0.02, 0.025, 0.0286, 0.0397, 0.045]
 
 
@@ -21,7 +23,6 @@ def numbers(excel, name):
     return np.array(excel.get(name), float)
 
 
-@pytest.mark.slow
 def test_run_then_step_through_the_scenarios_then_run_the_other_model(excel, book):
     excel.set(model="financial")
     assert excel.click("Run") == ""
@@ -74,7 +75,6 @@ def test_the_new_york_7_go_to_files_that_formulas_read(excel, book):
         ) == approx(value)
 
 
-@pytest.mark.slow
 def test_calibrate_replaces_one_block_and_go_back_restores_it(excel, book, data):
     excel.macro("EsgCalibrate")  # so that the page of results must be laid out again
     excel.macro("EsgImportHistory", str(data / "raw" / "fred_DATE_CPIAUCNS.csv"))
@@ -100,7 +100,6 @@ def test_years_are_numbered_as_the_run_takes_them_and_strays_are_reported(excel,
     assert excel.get("output")[0][3] == approx(np.log(1.1))
 
 
-@pytest.mark.slow
 def test_the_new_york_7_bring_the_starting_curve_up_to_date(excel, book):
     book.sheets["ModelInput"]["G6"].value = PAR
     excel.macro("EsgNewYork7")

@@ -9,8 +9,9 @@ import esg_xl
 from tests.analysis.test_allocation import Limits, in_full, sample
 from tests.harness import windows
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 def test_var_from_new_to_a_projection_and_back(excel, tmp_path):
     excel.macro("EsgNewVar", str(tmp_path / "var.xlsx"))
     book, before = excel.app.books.active, excel.get("var_phi")
@@ -41,7 +42,6 @@ def test_var_from_new_to_a_projection_and_back(excel, tmp_path):
     assert excel.get("var_phi") == before
 
 
-@pytest.mark.slow
 def test_allocation_from_new_to_weights(excel, tmp_path):
     excel.macro("EsgNewAllocation", str(tmp_path / "a.xlsx"))
     book, separate = excel.app.books.active, excel.get("transitions")
@@ -92,7 +92,6 @@ def test_the_cvar_formulas():
     assert "Give 3, one for each" in windows.call_formula("ESG_CVAR", returns)
 
 
-@pytest.mark.slow
 def test_retirement_from_new_to_the_answer_and_back(excel, tmp_path):
     excel.macro("EsgNewRetirement", str(tmp_path / "r.xlsx"))
     book, before = excel.app.books.active, excel.get("security_volatilities")

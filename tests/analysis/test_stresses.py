@@ -91,6 +91,7 @@ def test_a_bad_pick_is_named_by_its_cell(esg, template, row, message):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.filterwarnings("ignore:.*takes no notice")
 def test_set_changes_a_cell_and_the_record_keeps_it(esg, template, assignment, inputs):
     esg("run", template, *SET, "--set", assignment, "--out=a.csv")
     assert_allclose(read_scenarios("a.csv"), esg_xl.simulate(**SMALL, **inputs), atol=1e-14)

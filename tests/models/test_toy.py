@@ -135,6 +135,7 @@ def test_its_inputs_are_in_the_manual_and_the_help():
     assert "esg_walk_stride" in [cell.value for cell in help_pages()[-1].cells]
 
 
+@pytest.mark.slow
 def test_the_buttons_work_on_it(excel, tmp_path):
     click = Click(LiveBook(excel.app.books.add()), False, str(tmp_path / "walk.xlsx"), "walk")
     BUTTONS["new"](click)  # a line of VBA and one of the ribbon would give it a New button

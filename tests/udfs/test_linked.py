@@ -74,7 +74,7 @@ def test_statistics_are_scipys_even_of_a_column_too_large_to_hold(
 
 
 def test_a_statistic_that_cant_be_given_says_why(tmp_path):
-    link, _ = written(tmp_path / "s.csv", equity_returns=[0.1])
+    link, _ = written(tmp_path / "s.csv", equity_returns=[0.1], equity_scope="carried")
     for given, message in {
         ("ESG_STATISTIC", "D", 1.0, "CTE low"): "level: found an empty cell",
         ("ESG_STATISTIC", "D", 1.0, "CTE low", None, 0.05): "a number from 50% to",

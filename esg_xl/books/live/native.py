@@ -27,6 +27,7 @@ _INTERNATIONAL = {  # each setting's number in XlApplicationInternational
     "general_format_name": 26,
 }
 _CONSTANTS = {"scale_logarithmic": -4133, "tick_label_position_low": -4134}
+_MAC_NAMES = {"Format": "chart_format", "Fill": "fill_format"}  # of a chart's series
 _ESCAPE, _MAC_ESCAPE = 0x1B, 53  # key codes
 
 
@@ -120,7 +121,7 @@ def scratch_folder() -> Path:
 
 
 def mac_name(name: str) -> str:
-    return re.sub("(?<=[a-z])(?=[A-Z])", "_", name).lower()
+    return _MAC_NAMES.get(name) or re.sub("(?<=[a-z])(?=[A-Z])", "_", name).lower()
 
 
 def _steps(path: str) -> list[str]:

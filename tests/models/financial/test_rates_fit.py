@@ -90,7 +90,9 @@ def test_standard_errors_are_those_of_statsmodels_curvature(fit, observed):
     point = np.array([fit.figures[name] for name in ESTIMATES])
     curvature = approx_hess3(point, Peer(observed).log_likelihood, epsilon=1e-3 * np.abs(point))
     expected = np.sqrt(np.diag(np.linalg.inv(-curvature)))
-    assert [*fit.standard_errors.values()] == approx(expected, rel=0.02)  # of two differencings
+    assert [fit.standard_errors[name] for name in ESTIMATES] == approx(
+        expected, rel=0.02
+    )  # of two differencings
 
 
 def test_the_economy_template_carries_the_fit_to_2025(files, data, tmp_path):
@@ -225,3 +227,10 @@ def test_a_released_workbook_is_told_to_upgrade_and_then_takes_the_fit(excel, fi
     excel.macro("EsgGoBack")
     assert (excel.get("term_premium"), excel.get("shock_correlations")[1][0]) == ([[0]], 0)
     assert excel.get("treasury_yields") == [[None] * 7]
+
+
+def test_the_long_run_error_of_inflation_is_that_of_an_autoregressions_mean(fit):
+    keep, lags = 1 - fit.inflation_speed / 12, np.abs(np.subtract.outer(*[np.arange(360)] * 2))
+    variance = fit.inflation_volatility**2 / 12 / (1 - keep**2)
+    expected = (variance * np.mean(keep**lags)) ** 0.5
+    assert fit.standard_errors["long_run_inflation"] == approx(expected)

@@ -69,6 +69,7 @@ def test_a_report_holds_the_run_one_scenario_of_it_and_its_percentiles(esg, temp
     assert_allclose(cells("r.xlsx", "esg_percentiles")[4::5], annual.quantile(levels).T, atol=1e-14)
 
 
+@pytest.mark.filterwarnings("ignore:.*takes no notice")
 def test_prescribed_returns_reach_the_regime_model_and_its_report(esg, template):
     book = edit(template, "b.xlsx", esg_equity_returns={(1, 0): -0.5}, esg_scenarios=3, esg_years=2)
     esg("run", book, "--report", "r.xlsx")

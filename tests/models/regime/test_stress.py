@@ -81,6 +81,7 @@ def test_a_prescribed_fall_carries_the_others_as_the_conditional_normal_law_says
         ("retirement", "esg_security_means", {"samples": 0}),
     ],
 )
+@pytest.mark.slow
 def test_the_basis_says_when_a_parameter_was_typed_over(esg, tmp_path, name, cell, choices):
     def basis(path):
         record = stored_run(tmp_path / path)
