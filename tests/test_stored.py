@@ -70,6 +70,11 @@ def test_a_stored_workbook_keeps_its_targets_and_the_error_of_its_fit():
         assert [round(t["after"], 3) for t in esg_xl.calibrate(book).targets] == [0.5, 0.05]
 
 
+def test_a_stored_workbook_keeps_its_stresses(esg):
+    assert_stored(esg_xl.simulate(STORED / "format-2-stress.xlsx"), "stress.csv")
+    assert "means(NASDAQ) -5%" in esg("sensitivity", STORED / "format-2-stress.xlsx").out
+
+
 def test_a_stored_sample_is_still_known_as_simulated():
     with pytest.warns(esg_xl.EsgWarning, match="simulated sample"):
         esg_xl.calibrate(STORED / "format-1-retirement.xlsx", samples=0)

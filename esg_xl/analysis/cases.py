@@ -10,6 +10,7 @@ from esg_xl.analysis.choices import CASE_INPUTS, CASE_VALUES
 from esg_xl.analysis.edits import SHARED, Changeable, Edit, Edited, EditError
 from esg_xl.errors import InputError
 from esg_xl.inputs.fields import ByName, Input, Number, to_number
+from esg_xl.inputs.overridden import warn_of_overridden
 from esg_xl.inputs.reader import Reader
 from esg_xl.inputs.rows import Row, read_rows
 from esg_xl.inputs.sources import Values, describe
@@ -137,6 +138,7 @@ def _case(rows: Sequence[_Listed], family: Changeable, record: Record) -> Case |
     except InputError as error:
         rows[-1].refuse(edits.VALUE, f"with this, the model can't be run. {error.problems[0]}")
         return None
+    warn_of_overridden(reader, family.inputs)
     label = rows[0].case or _label(rows[0], inputs.input_named(rows[0].edit.name))
     known = {warning.partition("): ")[2] for warning in record.warnings}
     new = (f"{label}: {w}" for w in reader.warnings if w.partition("): ")[2] not in known)

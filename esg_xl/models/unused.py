@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from esg_xl.inputs.fields import Input
+from esg_xl.inputs.overridden import filled, is_set, warn_of_overridden
 from esg_xl.inputs.reader import Reader
-from esg_xl.inputs.sources import is_empty
 from esg_xl.models.choice import MODEL
 
 if TYPE_CHECKING:
@@ -17,10 +16,7 @@ def warn_of_unused(reader: Reader, family: "Family", is_workbook: bool) -> None:
     An input says itself when its model passes over it. Of a workbook's other models, only optional
     inputs on their own sheets count, since their parameters are kept there on purpose.
     """
-    for field in (*family.run_settings, *family.inputs):
-        is_set = field.name in reader.values and _is_set(reader.values[field.name], field)
-        if is_set and field.why_unused and (why := field.why_unused(reader.values)):
-            reader.warn(field, why)
+    warn_of_overridden(reader, (*family.run_settings, *family.inputs))
     if not is_workbook:
         return
     template, chosen = family.template.widened(reader.source), Reader(reader.source).scalar(MODEL)
@@ -29,18 +25,10 @@ def warn_of_unused(reader: Reader, family: "Family", is_workbook: bool) -> None:
     users = {f: each for each in template.families if each.input_sheets for f in each.inputs}
     usual, added = (template.defaults(), template.added_values()) if users else ({}, {})
     for field, other in users.items():
-        has_spare_rows = field.shape and _filled(added.get(field.name))  # and so is a parameter
+        has_spare_rows = field.shape and filled(added.get(field.name))  # and so is a parameter
         if field.optional and not has_spare_rows and field.name not in reader.values:
             own = Reader(reader.source)  # whose problems, such as a missing name, stop no run
             found = own.items(field)
-            if _is_set(found, field) and _filled(found) != _filled(usual.get(field.name)):
+            if is_set(found, field) and filled(found) != filled(usual.get(field.name)):
                 own.warn(field, f'it isn\'t used until "{MODEL.label}" is {other.name}.')
             reader.warnings += own.warnings[-1:]
-
-
-def _is_set(value: object, field: Input[object]) -> bool:
-    return any(each != field.default for each in _filled(value))
-
-
-def _filled(value: object) -> list[object]:
-    return [each for each in (value if isinstance(value, list) else [value]) if not is_empty(each)]

@@ -26,10 +26,12 @@ _PATTERNS = {
     CURVE: r"curve|^treasury_|^later_|^yield_|^start_date$",
     START: r"start|^current_",
     CORRELATIONS: r"correlation",
-    TRANSITIONS: r"transitions|_to_",
+    TRANSITIONS: r"transitions|_to_|^catastrophe_(every|months)$",
     VOLATILITIES: r"volatilit|deviation|sigma",
     MEANS: r"means?$|drift|_levels$|reversion_point",
 }
+# These say how well a fit is known, and have no effect unless scenarios draw their parameters.
+_OF_THE_FIT, _DRAWS_THEM = r"fitted_years|long_run_.*error", "esg_parameter_uncertainty"
 _WITHOUT_EFFECT = settings.BASIS, settings.OUTPUT_TO, settings.OUTPUT_FILE, settings.HEADER
 
 Recorded = tuple[Run, Record]
@@ -102,6 +104,8 @@ def _by_kind(before: Recorded, after: Recorded) -> list[_Group]:
     """The inputs that differ, in a group for each kind that has any."""
     (first, old), (last, new) = before, after
     idle = {each.name for each in _WITHOUT_EFFECT}
+    if settings.YES not in (old.inputs.get(_DRAWS_THEM), new.inputs.get(_DRAWS_THEM)):
+        idle |= {name for name in (*old.inputs, *new.inputs) if re.search(_OF_THE_FIT, name)}
     changed = [
         name
         for name in dict.fromkeys((*old.inputs, *new.inputs))

@@ -1,6 +1,7 @@
 """Differences: two runs' results, the steps from one to the other, and the inputs that differ."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 from esg_xl.analysis.waterfall import Waterfall
@@ -59,8 +60,9 @@ def differences_page(
     for row, when, side, run in zip(
         (4, 5), ("Before", "After"), (before, after), runs, strict=True
     ):
-        which = about(run, side.record) if run else f"The {side.record.model} model."
-        basis = side.family.basis(side.record.inputs) or "not stated"
+        bare = replace(side.record, basis="")  # which has a line of its own
+        which = about(run, bare) if run else f"The {bare.model} model."
+        basis = side.record.basis or "not stated"
         page.paragraph(row, 1, _WIDTH, f"{when}: {side.name}. {which}\nBasis: {basis}", Role.PROSE)
     row = 7
     if waterfall:

@@ -136,3 +136,9 @@ def test_upgrade_adds_the_drop_downs_which_follow_the_indices_names(excel, tmp_p
     (_, base), (label, stressed) = book.sheets["Sensitivity"]["B6:C7"].value
     assert label == "means(Mine) +10%"
     assert stressed / base == approx(np.exp(0.1))
+
+
+def test_a_case_that_turns_the_floor_off_says_so(esg):
+    esg("new", "E.xlsx", "--template=economy")
+    printed = esg("sensitivity", "E.xlsx", *SET, "--case=inflation_path(1)=3%")
+    assert "overrides the floors" in printed.err

@@ -104,7 +104,7 @@ def calibrate(calibration: Calibration) -> Fitted:
     told.condense()
     basis = f"Fit of the economy to {calibration.origin}"
     if found.indices:  # the line on One Page Input, which has the indices
-        others = [name for name in found.spans if name != INDICES]
+        others = [f"{name} to {span[-7:]}" for name, span in found.spans.items() if name != INDICES]
         values[BASIS.name] = found.indices.basis + f"; also {listed(others)}" * bool(others)
     estimates = {name: _estimates(part) for name, part in found.parts.items()}
     if found.rates:

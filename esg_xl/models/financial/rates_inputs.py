@@ -109,7 +109,10 @@ class FittedRates:
             )
             floor = lowest
         last = self.history.yields.labels[-1]
-        told.notes.insert(0, f"Rates now start from the inflation and yields of {last}.")
+        note = f"Rates now start from the inflation and yields of {last}."
+        if np.isnan(self.history.inflation[-1]):
+            note += " The price index doesn't reach that month, so its inflation is an estimate."
+        told.notes.insert(0, note)
         today = todays_yields(self.history.yields)
         return found | {inputs.TREASURY_YIELDS.name: today, NOMINAL_FLOOR.name: floor}
 

@@ -35,7 +35,7 @@ def _points(called: str, value: Any) -> dict[str, Given]:
         rows = [[*row] if isinstance(row, Iterable) else [row] for row in value]
         grid = Grid(rows, lambda area: f"{called}[{area.row}]")
     filled = [i for i, row in enumerate(grid.values) if not all(map(is_empty, row))]
-    if filled and all(to_number(cell) is None for cell in grid.values[filled[0]]):
+    while filled and all(to_number(cell) is None for cell in grid.values[filled[0]]):
         _check_headings(grid, filled.pop(0))
     if not filled:
         raise refusal(called, f"found no points. Give a row for each, with {_COLUMNS}.")
