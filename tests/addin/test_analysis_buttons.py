@@ -52,6 +52,7 @@ def test_each_export_gets_a_folder_of_its_own(excel, book, tmp_path):
     assert book.sheets["Subset"]["B1"].value == "A subset of 2"
 
 
+@pytest.mark.filterwarnings("ignore:.*takes no notice")
 def test_a_record_is_saved_compared_restored_and_run_again(excel, book, tmp_path):
     prices(["A", "B"]).to_csv(tmp_path / "history.csv")
     fit = esg_xl.calibrate(tmp_path / "history.csv", method="joint")
