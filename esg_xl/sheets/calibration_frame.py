@@ -1,6 +1,7 @@
 """What every Calibration sheet has: the choices down the left, and tables to their right."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 
 from esg_xl.arrays import Floats
 from esg_xl.history import options
@@ -89,3 +90,12 @@ def matrix(
         for j, (value, look) in enumerate(zip(line, formats, strict=True), left + 1):
             page.put(Area(i, j), value if value == value else None, Role.COMPUTED, look)
     return row + 3 + len(values)
+
+
+def period_column(page: Page, row: int, column: int, periods: Sequence[str]) -> bool:
+    """Put months or days down a column. Says whether they could be dates, and not only text."""
+    are_dates = periods[0] >= "1901"  # Excel's calendar starts in 1900
+    for i, period in enumerate(periods, row):
+        value = date.fromisoformat((period + "-01")[:10]) if are_dates else period
+        page.put(Area(i, column), value, Role.LABEL, "yyyy-mm-dd"[: len(period)])
+    return are_dates

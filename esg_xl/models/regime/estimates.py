@@ -7,6 +7,7 @@ import numpy as np
 from esg_xl.arrays import Floats
 from esg_xl.models.regime import em
 from esg_xl.stochastic.correlation import from_covariance
+from esg_xl.stochastic.markov import steady_state
 
 MOST_PARAMETERS_FOR_CURVATURE = 1500
 
@@ -29,6 +30,13 @@ class Estimates:
             np.array([from_covariance(covariance) for covariance in covariances]),
             transitions / transitions.sum(axis=1, keepdims=True),
         )
+
+    @property
+    def steady(self) -> Floats:
+        """The long-run share of each regime."""
+        shares = steady_state(self.transitions)
+        assert shares is not None  # no fitted transition is exactly zero
+        return shares
 
 
 def count_parameters(regimes: int, series: int) -> int:

@@ -9,7 +9,6 @@ from esg_xl.arrays import Floats, Integers
 from esg_xl.errors import InputError, Problem, listed
 from esg_xl.history.log_returns import Returns
 from esg_xl.models.regime.estimates import Estimates, count_parameters
-from esg_xl.stochastic.markov import steady_state
 
 FEWEST_IN_A_REGIME = 6
 _RETURNS_PER_PARAMETER = 6
@@ -157,8 +156,7 @@ def long_run_gaps(
     They are measured over the periods classed in each regime, but simulated with a chain that may
     spend quite another share of its time there. `why` has a place for those shares.
     """
-    classed, steady = classes.sum(axis=0) / classes.sum(), steady_state(annual.transitions)
-    assert steady is not None  # no fitted transition is exactly zero
+    classed, steady = classes.sum(axis=0) / classes.sum(), annual.steady
     divisor = 1 if times_12 else returns.steps_per_year
     shares = np.array([classed, steady])
     means = shares @ annual.means

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from esg_xl.models.regime.fit import BENCHMARK, Fit
-from esg_xl.stochastic.markov import steady_state
 
 _NOTABLE = 0.0025  # a gap in a mean, or four times as much in a volatility
 
@@ -23,8 +22,7 @@ class LongRun(NamedTuple):
 def long_run(fit: Fit) -> dict[str, LongRun]:
     """By index, over the fitted regimes alone."""
     (means, deviations), returns = fit.in_a_step, fit.returns
-    steady, per_year = steady_state(fit.estimates.transitions), returns.steps_per_year
-    assert steady is not None  # no fitted transition is exactly zero
+    steady, per_year = fit.estimates.steady, returns.steps_per_year
     mean = steady @ means
     volatility = np.sqrt(per_year * steady @ (deviations**2 + (means - mean) ** 2))
     figures = per_year * mean, per_year * np.nanmean(returns.values, axis=0), volatility
@@ -54,8 +52,7 @@ def _reason(fit: Fit, index: int, mean_gap: float, volatility_gap: float) -> str
             f"{then:.1%} then, against {always:.1%} over all the dates. The fit fills in its "
             "missing periods from the longer series."
         )
-    steady, is_classed = steady_state(fit.estimates.transitions), fit.method == BENCHMARK and index
-    assert steady is not None
+    steady, is_classed = fit.estimates.steady, fit.method == BENCHMARK and index
     shares = (
         fit.regime_counts / fit.regime_counts.sum() if is_classed else fit.smoothed.mean(axis=0)
     )

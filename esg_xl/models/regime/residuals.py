@@ -5,7 +5,6 @@ import scipy
 
 from esg_xl.arrays import Floats
 from esg_xl.models.regime.fit import Fit
-from esg_xl.stochastic.markov import steady_state
 
 
 def transforms(fit: Fit, returns: Floats, start: Floats) -> Floats:
@@ -27,9 +26,7 @@ def transforms(fit: Fit, returns: Floats, start: Floats) -> Floats:
 
 def residuals(fit: Fit) -> Floats:
     """[period, index]: normal scores, which are independent standard normals if the model holds."""
-    steady = steady_state(fit.estimates.transitions)
-    assert steady is not None  # no fitted transition is exactly zero
-    places = transforms(fit, fit.returns.values, steady)
+    places = transforms(fit, fit.returns.values, fit.estimates.steady)
     return np.asarray(scipy.special.ndtri(places.clip(1e-15, 1 - 1e-15)))
 
 

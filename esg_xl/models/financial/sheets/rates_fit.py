@@ -1,7 +1,5 @@
 """Rates Fit: the fitted yields beside history's, and how far each moves in a year."""
 
-from datetime import date
-
 import numpy as np
 
 from esg_xl.inputs.sources import Area
@@ -72,14 +70,8 @@ def rates_fit_page(found: FittedRates, basis: str) -> Page:
     page.put_row(row + 1, 2, headings, Role.HEADING)
     columns = [each[:, j] for j in charted for each in (history.zeros, fit.fitted_zeros)]
     lines = np.ma.masked_invalid(np.column_stack(columns)).tolist()
-    is_dated = history.yields.labels[0] >= "1901"  # Excel's calendar starts in 1900
-    for i, (month, line) in enumerate(zip(history.yields.labels, lines, strict=True), row + 2):
-        page.put(
-            Area(i, 1),
-            date.fromisoformat(f"{month}-01") if is_dated else month,
-            Role.LABEL,
-            "yyyy-mm",
-        )
+    is_dated = calibration_frame.period_column(page, row + 2, 1, history.yields.labels)
+    for i, line in enumerate(lines, row + 2):
         page.put_row(i, 2, line, Role.COMPUTED, "0.00%")
     months = Area(row + 2, 1, len(lines))
     traces = tuple(Trace(months.moved(0, k), *look) for k, look in enumerate(_LOOKS, 1))

@@ -1,11 +1,10 @@
 """Backtest: what really happened after the fit, in the funnel from that date."""
 
-from datetime import date
-
 from esg_xl.inputs.sources import Area
 from esg_xl.models.regime.backtest import FUNNEL, Backtest
 from esg_xl.pages.page import Chart, Page, Role, Trace
 from esg_xl.pages.styles import BLUE, NAVY, ORANGE, PALE_BLUE
+from esg_xl.sheets.calibration_frame import period_column
 
 SHEET = "Backtest"
 _COLUMNS = {
@@ -61,10 +60,8 @@ def backtest_page(test: Backtest, basis: str) -> Page:
     page.put_row(row + 1, 2, [*(f"{level:.0%}" for level in FUNNEL), "Actual"], Role.HEADING)
     lines = {test.fit.returns.periods[-1]: [1.0] * len(_LOOKS)}
     lines |= {test.later.periods[n - 1]: line.tolist() for n, line in test.funnel.items()}
-    is_dated = test.later.periods[0] >= "1902"  # Excel's calendar starts in 1900
-    for i, (period, line) in enumerate(lines.items(), row + 2):
-        day = date.fromisoformat((period + "-01")[:10]) if is_dated else period
-        page.put(Area(i, 1), day, Role.LABEL, "yyyy-mm-dd"[: len(period)])
+    is_dated = period_column(page, row + 2, 1, [*lines])
+    for i, line in enumerate(lines.values(), row + 2):
         page.put_row(i, 2, line, Role.COMPUTED, "0.000")
     periods = Area(row + 2, 1, len(lines))
     traces = tuple(Trace(periods.moved(0, k), *look) for k, look in enumerate(_LOOKS, 1))

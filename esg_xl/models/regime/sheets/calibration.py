@@ -1,7 +1,6 @@
 """Calibration: the choices for a fit, and then its estimates and regime probabilities."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -148,7 +147,6 @@ def _correlations(
 
 def _probabilities(page: Page, row: int, chart: Area, fit: Fit, regimes: Sequence[str]) -> None:
     count, periods = len(regimes), fit.returns.periods
-    dated = periods[0] >= "1901"  # Excel's calendar starts in 1900
     page.section(
         row,
         RIGHT,
@@ -160,9 +158,8 @@ def _probabilities(page: Page, row: int, chart: Area, fit: Fit, regimes: Sequenc
         page.put(Area(row + 1, RIGHT + 1 + k * count, 1, count), group, Role.GROUP)
     page.put(Area(row + 2, RIGHT), "Period", Role.HEADING_TEXT)
     page.put_row(row + 2, RIGHT + 1, [*regimes] * 2, Role.HEADING)
+    dated = calibration_frame.period_column(page, row + 3, RIGHT, periods)
     for i, chances in enumerate(np.c_[fit.smoothed, fit.filtered].tolist()):
-        period = date.fromisoformat((periods[i] + "-01")[:10]) if dated else periods[i]
-        page.put(Area(row + 3 + i, RIGHT), period, Role.LABEL, "yyyy-mm-dd"[: len(periods[i])])
         page.put_row(row + 3 + i, RIGHT + 1, chances, Role.COMPUTED, "0.0%")
     per_year = fit.returns.steps_per_year
     page.charts.append(
